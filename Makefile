@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+CORE := python/roadwright/_core.abi3.so
+RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
+
+.PHONY: build demo test lint format bench-setup clean
+
+build: $(CORE)
+
+demo: build
+	$(BIN)/roadwright demo
+
+test: build
+	cargo test --quiet --package roadwright-core
+	$(BIN)/pytest -q
+
+lint: build
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	cargo fmt --all --check
+	PYO3_PYTHON=$(abspath $(BIN)/python) cargo clippy --quiet --workspace --all-targets -- -D warnings
+
+format: .venv/installed
+	$(BIN)/ruff check --fix-only --quiet .
+	$(BIN)/ruff format --quiet .
+	cargo fmt --all
+
+bench-setup: .venv/installed
+	. $(BIN)/activate && maturin develop --quiet --release --extras bench
+
+clean:
+	rm -rf .venv target dist $(CORE)
+
+.venv/installed: pyproject.toml
+	test -d .venv || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet 'maturin>=1.9.4,<2'
+	. $(BIN)/activate && maturin develop --quiet --release --extras dev
+	touch $@ $(CORE)
+
+$(CORE): .venv/installed $(RUST)
+	. $(BIN)/activate && maturin develop --quiet --release --skip-install
+	touch $@

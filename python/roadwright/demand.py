@@ -1,0 +1,97 @@
+"""Trips between zones."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._ids import Ids, comparable, id_column
+from ._validate import Floats, frozen, number, number_column, table_column
+from .errors import InputError
+
+
+class Demand:
+    """Trips by origin and destination, which are ids of the network's nodes.
+
+    Give the columns as keywords, or as a data frame or dict with columns of the same names.
+    The arrays are copied. Rows without trips are left out; repeated pairs add up.
+
+    Args:
+        multiplier: Scales `volume`, and takes the place of the network's `demand_multiplier`.
+        toll_factor: Takes the place of the network's for these trips.
+        distance_factor: Takes the place of the network's for these trips.
+    """
+
+    def __init__(
+        self,
+        table: Any = None,
+        *,
+        origin: ArrayLike | None = None,
+        destination: ArrayLike | None = None,
+        volume: ArrayLike | None = None,
+        multiplier: float | None = None,
+        toll_factor: float | None = None,
+        distance_factor: float | None = None,
+    ) -> None:
+        origins, destinations = comparable(
+            id_column("origin", table_column(table, origin, ("origin",))),
+            id_column("destination", table_column(table, destination, ("destination",))),
+        )
+        if len(origins) != len(destinations):
+            raise InputError(
+                f"origin has {len(origins)} values but destination has {len(destinations)}"
+            )
+
+        def describe(row: int) -> str:
+            return f"trips from {origins[row]} to {destinations[row]}"
+
+        trips = number_column(
+            "volume", table_column(table, volume, ("volume",)), len(origins), describe
+        )
+        self._has_multiplier = multiplier is not None
+        if multiplier is not None:
+            with np.errstate(over="ignore"):
+                trips = trips * number("multiplier", multiplier)
+            trips = number_column("volume", trips, len(origins), describe)
+        travelled = trips > 0
+        self.origin: Ids = frozen(origins[travelled])
+        self.destination: Ids = frozen(destinations[travelled])
+        self.volume: Floats = frozen(trips[travelled])
+        self.toll_factor = _optional_number("toll_factor", toll_factor)
+        self.distance_factor = _optional_number("distance_factor", distance_factor)
+
+    @property
+    def zones(self) -> Ids:
+        """The ids that trips start or end at."""
+        return np.union1d(self.origin, self.destination)
+
+    @property
+    def total(self) -> float:
+        return float(self.volume.sum())
+
+    @property
+    def intrazonal(self) -> float:
+        """Trips that stay within their zone, and so load no link."""
+        return float(self.volume[self.origin == self.destination].sum())
+
+    def scaled(self, factor: float) -> Demand:
+        """A copy with every volume multiplied by `factor`."""
+        copy = Demand(
+            origin=self.origin,
+            destination=self.destination,
+            volume=self.volume,
+            multiplier=number("the demand scale", factor),
+            toll_factor=self.toll_factor,
+            distance_factor=self.distance_factor,
+        )
+        copy._has_multiplier = self._has_multiplier
+        return copy
+
+    def __repr__(self) -> str:
+        return f"<Demand: {self.total:,.6g} trips, {len(self.volume):,} pairs>"
+
+
+def _optional_number(name: str, value: float | None) -> float | None:
+    return None if value is None else number(name, value)

@@ -1,0 +1,1 @@
+//! Shortest paths, traffic equilibrium and design evaluation.

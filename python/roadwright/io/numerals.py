@@ -1,0 +1,35 @@
+"""Numbers as people write them, with either decimal mark and with thousands separators."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+
+def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
+    western = rf"[1-9]\d{{0,2}}(?P<gap>[{grouping} '])\d{{3}}(?:(?P=gap)\d{{3}})*"
+    indian = rf"[1-9]\d?(?:[{grouping}]\d\d)+[{grouping}]\d{{3}}"
+    digits = rf"(?:{western}|{indian}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[+-]?(?:(?:{digits})(?:e[+-]?\d+)?|inf|infinity)")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_LOOKALIKES = str.maketrans({"\u2212": "-", "\u2019": "'", "\u221e": "inf"})
+
+
+def readings(cell: str) -> dict[str, float]:
+    """The cell's value under each decimal mark with which it is a number."""
+    text = unicodedata.normalize("NFKC", cell).translate(_LOOKALIKES).lower()
+    values = {}
+    for mark, pattern in _PATTERNS.items():
+        if pattern.fullmatch(text):
+            ungrouped = re.sub("[, ']" if mark == "." else "[. ']", "", text)
+            values[mark] = float(ungrouped.replace(",", "."))
+    return values
+
+
+def proven_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that some cell can only be read with, as `0,15` proves the comma."""
+    found = (readings(cell) for cell in set(cells) if "." in cell or "," in cell)
+    return {mark for values in found if len(values) == 1 for mark in values}

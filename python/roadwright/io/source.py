@@ -1,0 +1,114 @@
+"""An input file: its bytes, and its text in whatever encoding it was saved."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+from functools import cached_property
+from pathlib import Path
+
+from ..errors import InputError
+from .messages import option, quoted, warn
+
+FilePath = str | os.PathLike[str]
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+class Source:
+    """A file, read once, with the options that say how to understand it."""
+
+    def __init__(
+        self,
+        path: FilePath,
+        *,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        sheet: str | None = None,
+    ) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"expected the path of a file, not {type(path).__name__}")
+        if decimal not in (None, ".", ","):
+            raise InputError(f'decimal must be "." or ",", not {decimal!r}')
+        self.path = Path(path)
+        self.name = str(self.path)
+        self.encoding = encoding
+        self.decimal = decimal
+        self.sheet = sheet
+
+    @cached_property
+    def data(self) -> bytes:
+        try:
+            return self.path.read_bytes()
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise InputError(f"{self.name}: cannot read the file: {reason}") from None
+
+    @cached_property
+    def text(self) -> str:
+        """The content with no byte-order mark, and `\\n` for every line end."""
+        # A final Ctrl-Z is how DOS programs end a file.
+        text = self._decoded().replace("\ufeff", "").rstrip("\x1a\0")
+        if "\0" in text:
+            raise InputError(f"{self.name}: expected text, found binary data")
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        if not text or text.isspace():
+            raise InputError(f"{self.name}: the file is empty")
+        return text
+
+    def error(self, line: int, complaint: str) -> InputError:
+        return InputError(f"{self.name}, line {line}: {complaint}")
+
+    def _decoded(self) -> str:
+        marked = next((name for mark, name in _MARKS if self.data.startswith(mark)), None)
+        known = marked or self.encoding or _unmarked_utf16(self.data)
+        if known is not None:
+            return self._decode(known)
+        try:
+            return self.data.decode("utf-8")
+        except UnicodeDecodeError:
+            return self._decode_western()
+
+    def _decode_western(self) -> str:
+        # Code pages agree on digits and separators, so a wrong one can garble only names.
+        text = self._decode("cp1252")
+        letter = re.search(r"[^\x00-\x7f]\w*", text)
+        if letter and "\0" not in text:
+            line = text.count("\n", 0, letter.start()) + 1
+            before = re.split(r"\W", text[max(letter.start() - 20, 0) : letter.start()])[-1]
+            warn(
+                f"{self.name}, line {line}: not UTF-8, so read as Western European (cp1252), "
+                f"which gives {quoted(before + letter[0])}. If that is wrong, name the encoding, "
+                f"such as {option('encoding', 'cp1251')}"
+            )
+        return text
+
+    def _decode(self, encoding: str) -> str:
+        try:
+            return self.data.decode(encoding)
+        except UnicodeDecodeError as error:
+            raise self.error(
+                self.data.count(b"\n", 0, error.start) + 1,
+                f"this is not {encoding} text. Save the file as UTF-8, or name its encoding, "
+                f"such as {option('encoding', 'cp932')}",
+            ) from None
+        except (LookupError, TypeError, ValueError):
+            raise InputError(f"encoding: {encoding!r} is not a known text encoding") from None
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """In UTF-16, every second byte of digits and separators is zero."""
+    start = data[:2000]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None

@@ -1,0 +1,237 @@
+"""The one reader under every table: named columns in, checked values out.
+
+table = open_table(Source(path), [FROM, TO, Column("cost", "price", numeric=True)])
+with table.locating(from_node="from", to_node="to"):
+    build(from_node=table.ids("from"), to_node=table.ids("to"), cost=table.numbers("cost"))
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from typing import TypeVar
+
+import numpy as np
+
+from .._ids import Id, Ids, id_column
+from .._validate import Flags, Floats
+from ..errors import InputError, RowError
+from .columns import Column, keyword
+from .grid import Row
+from .header import Header, find_header
+from .messages import option, quoted, warn
+from .numerals import proven_marks, readings
+from .source import Source
+
+_Meaning = TypeVar("_Meaning")
+
+# Data frames write the id 7 as 7.0. Not so 7.000, which may be seven thousand, nor 007.
+_WHOLE_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:[.,]0{1,2}|\.0{4,})?")
+_FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "x", "wahr", "vrai"), True)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "falsch", "faux"), False)
+
+
+class Table:
+    """Rows of text under named columns. A column that the file lacks reads as empty cells.
+
+    Args:
+        name: The file, as messages name it.
+        positions: Where each named column stands in a row.
+        numeric: The columns whose cells may settle the decimal mark.
+        decimal: The decimal mark, if the user gave it.
+        point_is_usual: Whether `1.200` is a decimal fraction when no other cell settles it.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        rows: Sequence[Row],
+        positions: Mapping[str, int],
+        *,
+        numeric: Sequence[str] = (),
+        decimal: str | None = None,
+        point_is_usual: bool = True,
+    ) -> None:
+        self.name = name
+        self._rows = rows
+        self._positions = positions
+        self._numeric = numeric
+        self._decimal = decimal
+        self._point_is_usual = point_is_usual
+        self._marks: dict[str, set[str]] = {}
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._positions
+
+    def place(self, row: int, column: str | None = None) -> str:
+        line = f"{self.name}, line {self._rows[row][0]}"
+        if column is not None and column in self:
+            return f"{line}, column {self._positions[column] + 1} ({column})"
+        return line if column is None else f"{line}, {column}"
+
+    def error(self, row: int, column: str | None, complaint: str) -> InputError:
+        """An error to raise about a cell, or about a whole row. Rows count from 0."""
+        return InputError(f"{self.place(row, column)}: {complaint}")
+
+    @contextmanager
+    def locating(self, **columns: str) -> Iterator[None]:
+        """Gives a constructor's `RowError` its place in the file.
+
+        The keywords map the constructor's names to the table's, where they differ.
+        """
+        try:
+            yield
+        except RowError as error:
+            column = columns.get(error.column, error.column)
+            raise self.error(error.row, column or None, error.complaint) from None
+
+    def texts(self, column: str) -> list[str]:
+        if column not in self:
+            return [""] * len(self)
+        position = self._positions[column]
+        return [cells[position] if position < len(cells) else "" for _, cells in self._rows]
+
+    def optional_ids(self, column: str) -> list[Id | None]:
+        cells = self.texts(column)
+        ids = {cell: parse_id(cell) for cell in set(cells) if cell}
+        return [ids.get(cell) for cell in cells]
+
+    def ids(self, column: str) -> Ids:
+        """Whole numbers, or text if any id is not one. No cell may be empty."""
+        ids = self.optional_ids(column)
+        if None in ids:
+            raise self.error(ids.index(None), column, "expected an id, found an empty cell")
+        return id_column(column, np.array(ids))
+
+    def numbers(self, column: str, *, default: float | None = None) -> Floats:
+        """An empty cell is `default`, or an error if there is none. No other cell gives NaN."""
+        cells = self.texts(column)
+        plain = self._plain_numbers(column, cells)
+        if plain is not None:
+            return plain
+        values = {} if default is None else {"": default}
+        for row, cell in enumerate(cells):
+            if cell not in values:
+                values[cell] = self._number(row, column, cell)
+        return np.array([values[cell] for cell in cells], dtype=np.float64)
+
+    def choices(
+        self, column: str, meanings: Mapping[str, _Meaning], *, default: _Meaning | None = None
+    ) -> list[_Meaning]:
+        """The meaning of each cell, which is one of some keywords in any case or spacing."""
+
+        def word(cell: str) -> str:
+            # A number keeps its sign and its point, so that -1 is not 1.
+            return str(parse_id(cell)) if readings(cell) else keyword(cell) or cell
+
+        by_word = {word(name): meaning for name, meaning in meanings.items()}
+        found = {} if default is None else {"": default}
+        cells = self.texts(column)
+        for row, cell in enumerate(cells):
+            if cell not in found:
+                if word(cell) not in by_word:
+                    first_names = {meanings[name]: name for name in reversed(list(meanings))}
+                    expected = " or ".join(sorted(first_names.values()))
+                    raise self.error(row, column, f"expected {expected}, found {quoted(cell)}")
+                found[cell] = by_word[word(cell)]
+        return [found[cell] for cell in cells]
+
+    def flags(self, column: str, *, default: bool | None = None) -> Flags:
+        """Yes or no, true or false, 1 or 0."""
+        return np.array(self.choices(column, _FLAGS, default=default), dtype=bool)
+
+    def _plain_numbers(self, column: str, cells: list[str]) -> Floats | None:
+        """The whole column at once, if it is written as a program would write it."""
+        text = "".join(cells)
+        with suppress(ValueError):
+            values = np.array(cells, dtype=np.float64)
+            if "_" in text or np.isnan(values).any():
+                return None
+            if "." not in text or self._mark(column, "") == ".":
+                return values
+        return None
+
+    def _number(self, row: int, column: str, cell: str) -> float:
+        values = readings(cell)
+        if self._decimal is not None:
+            values = {mark: value for mark, value in values.items() if mark == self._decimal}
+        if not values:
+            marked = f" with the decimal mark {self._decimal!r}" if self._decimal else ""
+            raise self.error(row, column, f"expected a number{marked}, found {quoted(cell)}")
+        if len(set(values.values())) == 1:
+            return values.popitem()[1]
+        mark = self._mark(column, cell)
+        if mark is None:
+            raise self.error(
+                row,
+                column,
+                f"{quoted(cell)} may be {values['.']:g} or {values[',']:g}. Name the decimal "
+                f"mark: {option('decimal', '.')} for the first, {option('decimal', ',')} "
+                "for the second",
+            )
+        return values[mark]
+
+    def _mark(self, column: str, cell: str) -> str | None:
+        """The decimal mark for a cell such as `1,200`: its column's, or else its table's."""
+        if self._decimal is not None:
+            return self._decimal
+        marks = self._proven(column) or set().union(*map(self._proven, self._numeric))
+        if not marks and self._point_is_usual and "," not in cell:
+            return "."
+        return min(marks) if len(marks) == 1 else None
+
+    def _proven(self, column: str) -> set[str]:
+        if column not in self._marks:
+            self._marks[column] = proven_marks(self.texts(column))
+        return self._marks[column]
+
+
+def parse_id(cell: str) -> Id:
+    whole = _WHOLE_NUMBER.fullmatch(cell)
+    return int(whole[1]) if whole else cell
+
+
+def open_table(source: Source, columns: Sequence[Column]) -> Table:
+    """The table under the first header that names the required columns."""
+    header = find_header(source, columns)
+    numeric = [column.name for column in columns if column.numeric]
+    return table_under(source, header, header.positions(columns), numeric)
+
+
+def table_under(
+    source: Source, header: Header, positions: Mapping[str, int], numeric: Sequence[str]
+) -> Table:
+    rows = [row for row in header.grid.rows() if row[0] > header.line]
+    table = Table(
+        header.grid.name,
+        rows,
+        positions,
+        numeric=numeric,
+        decimal=source.decimal,
+        point_is_usual=header.grid.delimiter not in (";", "\t"),
+    )
+    if not rows:
+        raise InputError(f"{header.place}: expected rows under the header, found none")
+    _check_widths(table, rows, header)
+    return table
+
+
+def _check_widths(table: Table, rows: Sequence[Row], header: Header) -> None:
+    """Refuses rows whose cells may have slipped into the wrong columns."""
+    width, delimiter = len(header.cells), header.grid.delimiter
+    widths = [len(cells) for _, cells in rows]
+    ragged = min(widths) != max(widths)
+    for row, found in enumerate(widths):
+        if found == width:
+            continue
+        slipped = any(rows[row][1][width:]) or (found > width and ragged and delimiter == ",")
+        if slipped or (found < width and delimiter == " "):
+            hint = "; a number or name with a comma in it needs quotes" if delimiter == "," else ""
+            complaint = f"expected {width} cells as in the header, found {found}{hint}"
+            raise table.error(row, None, complaint)
+    if widths[-1] < width <= min(widths[:-1], default=0):
+        warn(f"{table.place(-1)}: {widths[-1]} of {width} cells. Is the file cut short?")

@@ -1,6 +1,26 @@
+//! `roadwright._core`: arrays in, arrays out, errors mapped.
+
+mod arrays;
+mod assignment;
+mod congested;
+mod errors;
+mod graph;
+mod runtime;
+
 use pyo3::prelude::*;
 
 #[pymodule]
-fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add("__version__", env!("CARGO_PKG_VERSION"))
+mod _core {
+    #[pymodule_export]
+    use crate::assignment::{Routes, Solution};
+    #[pymodule_export]
+    use crate::congested::{CongestedEvaluator, CongestedModel};
+    #[pymodule_export]
+    use crate::errors::{Overflow, Stopped, Stranded};
+    #[pymodule_export]
+    use crate::graph::{Graph, Router};
+
+    #[pymodule_export]
+    #[allow(non_upper_case_globals)]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
 }

@@ -1,0 +1,65 @@
+//! Copies out of numpy arrays, so that Python may change them while the core runs.
+
+use numpy::{Element, PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::PyResult;
+use roadwright_core::Link;
+use roadwright_core::design::{DesignSpace, Setting};
+use roadwright_core::error::require;
+
+use crate::errors::to_python;
+
+pub fn vector<T: Element + Copy>(array: &PyReadonlyArray1<T>) -> Vec<T> {
+    array.as_array().to_vec()
+}
+
+/// One row a link: free-flow time, capacity, b, power, surcharge.
+pub fn links(array: &PyReadonlyArray2<f64>) -> PyResult<Vec<Link>> {
+    let array = array.as_array();
+    require(array.ncols() == 5, "a link has five parameters").map_err(to_python)?;
+    let link = |row: numpy::ndarray::ArrayView1<f64>| Link {
+        free_flow_time: row[0],
+        capacity: row[1],
+        b: row[2],
+        power: row[3],
+        surcharge: row[4],
+    };
+    Ok(array.rows().into_iter().map(link).collect())
+}
+
+/// `settings` has one row (decision, option, link) for each of `states`.
+pub fn design_space<S: Copy>(
+    base: Vec<S>,
+    option_counts: &PyReadonlyArray1<u8>,
+    settings: &PyReadonlyArray2<u32>,
+    states: Vec<S>,
+) -> PyResult<DesignSpace<S>> {
+    let settings = settings.as_array();
+    require(settings.dim() == (states.len(), 3), "every state needs a setting")
+        .map_err(to_python)?;
+    let settings = settings.rows().into_iter().zip(states).map(|(row, state)| Setting {
+        decision: row[0] as usize,
+        option: row[1] as usize,
+        link: row[2] as usize,
+        state,
+    });
+    DesignSpace::new(base, &vector(option_counts), settings).map_err(to_python)
+}
+
+/// A matrix with one design a row.
+pub struct Designs {
+    options: Vec<u8>,
+    count: usize,
+}
+
+impl Designs {
+    pub fn new(array: &PyReadonlyArray2<u8>) -> Self {
+        let array = array.as_array();
+        let options = array.as_slice().map_or_else(|| array.iter().copied().collect(), Vec::from);
+        Self { options, count: array.nrows() }
+    }
+
+    pub fn rows(&self) -> Vec<&[u8]> {
+        let width = self.options.len().checked_div(self.count).unwrap_or(0);
+        (0..self.count).map(|row| &self.options[row * width..][..width]).collect()
+    }
+}

@@ -1,0 +1,92 @@
+//! The evaluator of designs under congestion.
+
+use std::sync::{Arc, OnceLock};
+
+use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+use roadwright_core::design::{self, Accuracy, Solved};
+use roadwright_core::error::require;
+
+use crate::arrays::{self, Designs};
+use crate::errors::to_python;
+use crate::graph::Router;
+use crate::runtime::run_polling;
+
+#[pyclass(frozen, module = "roadwright._core")]
+pub struct CongestedModel(Arc<design::CongestedModel>);
+
+#[pymethods]
+impl CongestedModel {
+    #[new]
+    fn new(
+        router: &Router,
+        links: PyReadonlyArray2<f64>,
+        option_counts: PyReadonlyArray1<u8>,
+        settings: PyReadonlyArray2<u32>,
+        states: PyReadonlyArray2<f64>,
+    ) -> PyResult<Self> {
+        let (base, states) = (arrays::links(&links)?, arrays::links(&states)?);
+        let space = arrays::design_space(base, &option_counts, &settings, states)?;
+        let model = design::CongestedModel::new(router.0.clone(), space).map_err(to_python)?;
+        Ok(Self(Arc::new(model)))
+    }
+}
+
+#[pyclass(module = "roadwright._core")]
+pub struct CongestedEvaluator(design::CongestedEvaluator);
+
+#[pymethods]
+impl CongestedEvaluator {
+    #[new]
+    fn new(model: &CongestedModel) -> Self {
+        Self(design::CongestedEvaluator::new(model.0.clone()))
+    }
+
+    #[getter]
+    fn solves(&self) -> usize {
+        self.0.solves()
+    }
+
+    #[pyo3(signature = (designs, out, *, gap, close_gap, best, margin, seconds, threads, poll))]
+    #[allow(clippy::too_many_arguments)]
+    fn evaluate(
+        &mut self,
+        py: Python<'_>,
+        designs: PyReadonlyArray2<u8>,
+        out: Py<PyArray2<f64>>,
+        gap: f64,
+        close_gap: f64,
+        best: f64,
+        margin: f64,
+        seconds: f64,
+        threads: usize,
+        poll: Option<Py<PyAny>>,
+    ) -> PyResult<()> {
+        let designs = Designs::new(&designs);
+        let rows = designs.rows();
+        let fits = out.bind(py).shape() == [rows.len(), 3];
+        require(fits, "out needs three columns for each design").map_err(to_python)?;
+        let results = vec![OnceLock::new(); rows.len()];
+        let accuracy = Accuracy { gap, close_gap, best, margin };
+        let report = |py: Python<'_>, _: &_| match &poll {
+            Some(poll) => copy_out(&results, out.bind(py)).and_then(|()| poll.call0(py).map(drop)),
+            None => Ok(()),
+        };
+        let outcome = run_polling(py, threads, seconds, report, |control| {
+            self.0.evaluate(&rows, accuracy, &results, control)
+        });
+        // Also after Ctrl-C, so that finished work is not lost.
+        copy_out(&results, out.bind(py))?;
+        outcome
+    }
+}
+
+fn copy_out(results: &[OnceLock<Solved>], out: &Bound<'_, PyArray2<f64>>) -> PyResult<()> {
+    let mut out = out.try_readwrite()?;
+    for (mut row, result) in out.as_array_mut().rows_mut().into_iter().zip(results) {
+        if let Some(solved) = result.get() {
+            [row[0], row[1], row[2]] = [solved.travel_time, solved.beckmann, solved.gap];
+        }
+    }
+    Ok(())
+}

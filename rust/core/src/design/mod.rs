@@ -1,0 +1,8 @@
+//! Designs, and the evaluators that turn them into objectives.
+
+mod congested;
+mod space;
+mod warm_starts;
+
+pub use congested::{Accuracy, CongestedEvaluator, CongestedModel, Solved};
+pub use space::{DesignSpace, Setting};

@@ -1,0 +1,48 @@
+//! The exact line search of the Frank-Wolfe methods.
+
+use super::loads::Loads;
+
+/// The search ends once its step changes by less than this share of itself.
+const PRECISION: f64 = 1e-10;
+/// Enough for bisection alone to reach that precision on a step of 1e-20.
+const MAX_STEPS: usize = 100;
+
+/// The share of the way from the loaded flows to `target` at which the objective is least.
+pub fn best_step(loads: &Loads, target: &[f64]) -> f64 {
+    // The objective's first and second derivative along the way.
+    let derivatives = |step: f64| {
+        let (mut first, mut second) = (0.0, 0.0);
+        for (link, (&flow, &goal)) in loads.flow.iter().zip(target).enumerate() {
+            let change = goal - flow;
+            if change != 0.0 {
+                let (cost, slope) = if step == 0.0 {
+                    (loads.cost[link], loads.slope[link])
+                } else {
+                    loads.curve[link].at(flow * (1.0 - step) + goal * step)
+                };
+                first += cost * change;
+                second += slope * change * change;
+            }
+        }
+        (first, second)
+    };
+
+    // Newton's method inside a bracket. The full step is tried only if Newton points past it.
+    let (mut low, mut high, mut step) = (0.0, f64::INFINITY, 0.0);
+    let mut last_move = f64::INFINITY;
+    for _ in 0..MAX_STEPS {
+        let (first, second) = derivatives(step);
+        if first == 0.0 || (step == 0.0 && first > 0.0) || (step == 1.0 && first < 0.0) {
+            break;
+        }
+        (low, high) = if first < 0.0 { (step, high) } else { (low, step) };
+        let newton = (step - first / second).min(1.0);
+        if step > 0.0 && (newton - step).abs() <= PRECISION * step {
+            break;
+        }
+        let trusted = newton > low && newton < high && (newton - step).abs() < 0.5 * last_move;
+        let next = if trusted { newton } else { (0.5 * (low + high)).min(1.0) };
+        (last_move, step) = ((next - step).abs(), next);
+    }
+    step
+}

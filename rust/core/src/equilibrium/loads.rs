@@ -1,0 +1,68 @@
+//! Link flows, with the costs and slopes that follow from them.
+
+use crate::link::Curve;
+use crate::{Link, Objective};
+
+/// Every array is indexed by link.
+#[derive(Debug, Default)]
+pub struct Loads {
+    pub curve: Vec<Curve>,
+    pub flow: Vec<f64>,
+    pub cost: Vec<f64>,
+    pub slope: Vec<f64>,
+}
+
+impl Loads {
+    /// Starts over with empty links.
+    pub fn reset(&mut self, links: &[Link], objective: Objective) {
+        self.curve.clear();
+        self.curve.extend(links.iter().map(|link| link.curve(objective)));
+        for array in [&mut self.flow, &mut self.cost, &mut self.slope] {
+            array.clear();
+            array.resize(links.len(), 0.0);
+        }
+        self.refresh();
+    }
+
+    /// Brings costs and slopes up to date after `flow` was written to.
+    pub fn refresh(&mut self) {
+        let results = self.cost.iter_mut().zip(&mut self.slope);
+        for ((curve, &flow), (cost, slope)) in self.curve.iter().zip(&self.flow).zip(results) {
+            (*cost, *slope) = curve.at(flow);
+        }
+    }
+
+    pub fn total_cost(&self) -> f64 {
+        let loaded = self.flow.iter().zip(&self.cost).filter(|&(&flow, _)| flow > 0.0);
+        loaded.map(|(flow, cost)| flow * cost).sum()
+    }
+
+    /// Adds flow to some links, and returns their new cost in all.
+    #[inline(always)]
+    pub fn add(&mut self, links: &[u32], amount: f64) -> f64 {
+        let count = self.curve.len();
+        let (flow, cost) = (&mut self.flow[..count], &mut self.cost[..count]);
+        let slope = &mut self.slope[..count];
+        let mut total = 0.0;
+        for &link in links {
+            let link = link as usize;
+            let sum = flow[link] + amount;
+            flow[link] = if sum > 0.0 { sum } else { 0.0 };
+            (cost[link], slope[link]) = self.curve[link].at(flow[link]);
+            total += cost[link];
+        }
+        total
+    }
+}
+
+/// The sum of a value over some links.
+#[inline(always)]
+pub fn sum_over(links: &[u32], values: &[f64]) -> f64 {
+    // Two chains of additions run side by side.
+    let (pairs, rest) = links.as_chunks::<2>();
+    let mut sums = [rest.first().map_or(0.0, |&link| values[link as usize]), 0.0];
+    for &[first, second] in pairs {
+        sums = [sums[0] + values[first as usize], sums[1] + values[second as usize]];
+    }
+    sums[0] + sums[1]
+}

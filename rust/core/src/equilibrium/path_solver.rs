@@ -1,0 +1,189 @@
+//! The path-based solver. A round finds shortest routes for all pairs, and then balances flow among
+//! the known routes until little of the gap is theirs.
+
+use super::balance::{Balancer, tune};
+use super::choices::Choices;
+use super::loads::Loads;
+use super::pricing::{Block, Pricer, Round};
+use super::routes::{RouteBlock, Routes};
+use super::{Convergence, Goal};
+use crate::paths::{Metric, Router};
+use crate::workers::Workers;
+use crate::{Control, Link, Objective, Result};
+
+/// A saving below this share of a route's cost is rounding.
+const ROUNDING: f64 = 2e-15;
+/// Flow below this share of all trips is what rounding left on a link that was emptied.
+const DUST: f64 = 1e-15;
+/// Rounds without a new lowest gap after which the solve has met the limits of arithmetic.
+const PATIENCE: usize = 60;
+
+/// The state of one solve. Its memory is reused by the next.
+#[derive(Debug, Default)]
+pub struct PathSolver {
+    blocks: Vec<Block>,
+    loads: Loads,
+    metric: Metric,
+    choices: Choices,
+    balancer: Balancer,
+    pricers: Workers<Pricer>,
+    /// Whether to spread each round over the pool's threads.
+    pub parallel: bool,
+}
+
+impl PathSolver {
+    /// By link.
+    pub fn flows(&self) -> &[f64] {
+        &self.loads.flow
+    }
+
+    pub fn routes(&self) -> Routes {
+        Routes { blocks: self.blocks.iter().map(|block| block.routes.clone()).collect() }
+    }
+
+    pub fn into_routes(self) -> Routes {
+        Routes { blocks: self.blocks.into_iter().map(|block| block.routes).collect() }
+    }
+
+    /// Loads all trips: onto the routes of `start` where they are open, else onto shortest routes.
+    ///
+    /// The links must have passed `check_links`, and `start` must fit the router.
+    pub fn load(
+        &mut self,
+        router: &Router,
+        links: &[Link],
+        objective: Objective,
+        start: Option<&Routes>,
+        control: &Control,
+    ) -> Result<()> {
+        self.loads.reset(links, objective);
+        self.blocks.resize_with(router.blocks(), Block::default);
+        let costs = &self.loads.cost;
+        self.pricers.for_each(&mut self.blocks, self.parallel, |_, index, block| {
+            let volumes = &router.trips().volumes()[router.pairs(index)];
+            match start {
+                Some(start) => {
+                    block.routes.copy_from(&start.blocks[index]);
+                    fit(&mut block.routes, volumes, costs);
+                }
+                None => block.routes.clear(volumes.len()),
+            }
+            Ok(())
+        })?;
+        self.reload();
+        if self.blocks.iter().any(|block| is_incomplete(&block.routes)) {
+            router.set_costs(&self.loads.cost, &mut self.metric);
+            let round = Round { router, metric: &self.metric, costs: &self.loads.cost };
+            self.pricers.for_each(&mut self.blocks, self.parallel, |pricer, index, block| {
+                control.check()?;
+                if is_incomplete(&block.routes) {
+                    pricer.complete(round, index, &mut block.routes)?;
+                }
+                Ok(())
+            })?;
+            self.reload();
+        }
+        Ok(())
+    }
+
+    /// Improves the loaded flows until the goal is reached. May be called again with a tighter one.
+    pub fn solve(&mut self, router: &Router, goal: Goal, control: &Control) -> Result<Convergence> {
+        static P: std::sync::OnceLock<[f64; 5]> = std::sync::OnceLock::new();
+        let p = P.get_or_init(|| {
+            [tune("SHARE", 0.03), tune("FLOOR", 0.3), tune("SAVE", 0.01), tune("TRACE", 0.0), 0.0]
+        });
+        let mut reached = Convergence::default();
+        let (mut lowest, mut lowest_at) = (f64::INFINITY, 0);
+        loop {
+            let t0 = std::time::Instant::now();
+            let least_saving =
+                (0.1 * goal.gap).max(p[2] * 0.1 * reached.relative_gap()).max(ROUNDING);
+            reached.total_cost = self.loads.total_cost();
+            reached.shortest_cost = self.price(router, least_saving, control)?;
+            let gap = reached.relative_gap();
+            control.report(gap);
+            if gap < lowest {
+                (lowest, lowest_at) = (gap, reached.iterations);
+            }
+            if goal.is_reached(&reached) || reached.iterations > lowest_at + PATIENCE {
+                return Ok(reached);
+            }
+            reached.iterations += 1;
+            let t1 = t0.elapsed();
+            let target = (p[0] * gap).max(p[1] * goal.gap) * reached.total_cost;
+            self.choices.gather(&mut self.blocks);
+            let t2 = t0.elapsed();
+            self.balancer.balance(&mut self.choices, &mut self.loads, target, control)?;
+            let t3 = t0.elapsed();
+            self.blocks.iter_mut().for_each(|block| self.choices.share_out(block));
+            self.sweep_dust(DUST * router.trips().total());
+            if p[3] > 0.0 {
+                eprintln!(
+                    "{:3} gap {gap:.2e} price {t1:9.2?} gather {:9.2?} balance {:9.2?} rest {:9.2?} routes {} choices {} branches {} links {} sweeps {} work {}",
+                    reached.iterations,
+                    t2 - t1,
+                    t3 - t2,
+                    t0.elapsed() - t3,
+                    self.blocks.iter().map(|b| b.routes.routes.len()).sum::<usize>(),
+                    self.choices.choices.len(),
+                    self.choices.branches.len(),
+                    self.choices.links.len(),
+                    self.balancer.sweeps,
+                    self.balancer.work
+                );
+            }
+        }
+    }
+
+    /// Returns Σ trips × shortest cost.
+    fn price(&mut self, router: &Router, least_saving: f64, control: &Control) -> Result<f64> {
+        router.set_costs(&self.loads.cost, &mut self.metric);
+        let round = Round { router, metric: &self.metric, costs: &self.loads.cost };
+        self.pricers.for_each(&mut self.blocks, self.parallel, |pricer, index, block| {
+            control.check()?;
+            pricer.price(round, least_saving, index, block)
+        })?;
+        Ok(self.blocks.iter().map(|block| block.shortest_cost).sum())
+    }
+
+    fn reload(&mut self) {
+        self.loads.flow.fill(0.0);
+        self.blocks.iter().for_each(|block| block.routes.load(&mut self.loads.flow));
+        self.loads.refresh();
+    }
+
+    fn sweep_dust(&mut self, dust: f64) {
+        for link in 0..self.loads.flow.len() {
+            let flow = self.loads.flow[link];
+            if flow > 0.0 && flow < dust {
+                self.loads.add(&[link as u32], -flow);
+            }
+        }
+    }
+}
+
+fn is_incomplete(block: &RouteBlock) -> bool {
+    block.routes_end.first() == Some(&0) || block.routes_end.windows(2).any(|w| w[0] == w[1])
+}
+
+/// Drops the routes that are closed or unused, and scales the rest to the pairs' volumes.
+fn fit(block: &mut RouteBlock, volumes: &[f64], costs: &[f64]) {
+    let (mut next, mut kept) = (0, 0);
+    for (end, &volume) in block.routes_end.iter_mut().zip(volumes) {
+        let (first, mut carried) = (kept, 0.0);
+        for route in next..*end as usize {
+            let route = block.routes[route];
+            let links = &block.links[route.span()];
+            if route.flow > 0.0 && super::loads::sum_over(links, costs) < f64::INFINITY {
+                block.routes[kept] = route;
+                carried += route.flow;
+                kept += 1;
+            }
+        }
+        for route in &mut block.routes[first..kept] {
+            route.flow = route.flow / carried * volume;
+        }
+        next = std::mem::replace(end, kept as u32) as usize;
+    }
+    block.routes.truncate(kept);
+}

@@ -1,0 +1,117 @@
+//! Arc weights under one set of link costs.
+
+use super::hierarchy::Hierarchy;
+use crate::NONE;
+
+/// What an arc stands for: two arcs in a row or, where `second` is `NONE`, the link `first`.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Via {
+    pub first: u32,
+    pub second: u32,
+}
+
+/// A downward arc, laid out for the sweep.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Descent {
+    pub weight: f64,
+    pub from: u32,
+    pub arc: u32,
+}
+
+#[derive(Debug, Default)]
+pub struct Metric {
+    /// By arc. Without a hierarchy the arcs are the links.
+    pub(super) weight: Vec<f64>,
+    /// By arc.
+    pub(super) via: Vec<Via>,
+    /// The open downward arcs, by the vertex that they reach.
+    pub(super) descents: Vec<Descent>,
+    /// By searched vertex: where its descents end.
+    pub(super) descents_end: Vec<u32>,
+}
+
+impl Metric {
+    pub fn arcs(&self) -> usize {
+        self.weight.len()
+    }
+
+    pub(super) fn set_plain(&mut self, costs: &[f64]) {
+        self.weight.clear();
+        self.weight.extend_from_slice(costs);
+        self.via.clear();
+        self.via.extend((0..costs.len() as u32).map(|link| Via { first: link, second: NONE }));
+    }
+
+    pub(super) fn customise(&mut self, hierarchy: &Hierarchy, costs: &[f64]) {
+        let arcs = hierarchy.arc_tail.len();
+        self.weight.clear();
+        self.weight.resize(arcs, f64::INFINITY);
+        self.via.resize(arcs, Via { first: NONE, second: NONE });
+        for (link, (&arc, &cost)) in hierarchy.link_arc.iter().zip(costs).enumerate() {
+            if arc != NONE && cost < self.weight[arc as usize] {
+                self.weight[arc as usize] = cost;
+                self.via[arc as usize] = Via { first: link as u32, second: NONE };
+            }
+        }
+        self.close_triangles(hierarchy);
+        self.list_descents(hierarchy);
+    }
+
+    /// Gives each arc the weight of the shortest way between its ends over lower vertices.
+    fn close_triangles(&mut self, hierarchy: &Hierarchy) {
+        let (weight, _) = self.weight.as_chunks_mut::<2>();
+        let (via, _) = self.via.as_chunks_mut::<2>();
+        let mut triangles = hierarchy.triangles.as_slice();
+        for vertex in hierarchy.contracted() {
+            let edges = hierarchy.edges(vertex);
+            let (above, own) = weight.split_at_mut(edges.start);
+            for (position, &[to_middle, from_middle]) in own[..edges.len()].iter().enumerate() {
+                let closing;
+                (closing, triangles) = triangles.split_at(position);
+                let middle = 2 * (edges.start + position) as u32;
+                let mut top = 2 * edges.start as u32;
+                for (&[to_top, from_top], &edge) in own.iter().zip(closing) {
+                    let [up, down] = &mut above[edge as usize];
+                    if from_middle + to_top < *up {
+                        *up = from_middle + to_top;
+                        via[edge as usize][0] = Via { first: middle + 1, second: top };
+                    }
+                    if from_top + to_middle < *down {
+                        *down = from_top + to_middle;
+                        via[edge as usize][1] = Via { first: top + 1, second: middle };
+                    }
+                    top += 2;
+                }
+            }
+        }
+    }
+
+    fn list_descents(&mut self, hierarchy: &Hierarchy) {
+        self.descents.clear();
+        self.descents_end.clear();
+        for vertex in 0..hierarchy.searched {
+            for edge in hierarchy.edges(vertex) {
+                let (arc, from) = (2 * edge as u32 + 1, hierarchy.higher[edge]);
+                let weight = self.weight[arc as usize];
+                if weight < f64::INFINITY {
+                    self.descents.push(Descent { weight, from, arc });
+                }
+            }
+            self.descents_end.push(self.descents.len() as u32);
+        }
+    }
+
+    /// Adds the flow on each arc to the links that it stands for.
+    pub fn unpack_flows(&self, arc_flows: &mut [f64], link_flows: &mut [f64]) {
+        // A shortcut's two halves come after it, so one pass carries all flow down.
+        for (arc, via) in self.via.iter().enumerate() {
+            let flow = arc_flows[arc];
+            if flow > 0.0 && via.second == NONE {
+                link_flows[via.first as usize] += flow;
+            } else if flow > 0.0 {
+                arc_flows[via.first as usize] += flow;
+                arc_flows[via.second as usize] += flow;
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! Shortest paths: Dijkstra's search for single questions, a hierarchy for repeated ones.
+
+mod dijkstra;
+mod hierarchy;
+mod metric;
+mod ordering;
+mod router;
+mod sweep;
+
+pub use dijkstra::{Dijkstra, distances, route};
+pub use metric::Metric;
+pub use router::{Router, Tracer};
+pub use sweep::{LANES, Trees};

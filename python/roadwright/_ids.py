@@ -58,6 +58,11 @@ def positions(known: Ids, wanted: Ids) -> Indices:
     known, wanted = comparable(known, wanted)
     if len(known) == 0:
         return np.full(len(wanted), -1, dtype=np.intp)
+    if known.dtype.kind == "i" and 0 <= known.min() <= known.max() <= 4 * len(known) + 1000:
+        # Ids are mostly small numbers, and a look-up table is ten times quicker than a search.
+        table = np.full(known.max() + 2, -1, dtype=np.intp)
+        table[known[::-1]] = np.arange(len(known))[::-1]
+        return np.asarray(table[wanted.clip(-1, len(table) - 1)])
     order = np.argsort(known, kind="stable")
     found = order[np.searchsorted(known[order], wanted).clip(max=len(known) - 1)]
     return np.where(known[found] == wanted, found, -1)

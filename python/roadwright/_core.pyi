@@ -1,0 +1,104 @@
+# The Rust core. Nodes and links are positions from zero. A matrix of links has the columns
+# free-flow time (infinite if closed), capacity, b, power, surcharge. Zero threads means all cores.
+
+from collections.abc import Callable
+from typing import TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import Self
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Positions: TypeAlias = NDArray[np.uint32]
+_Options: TypeAlias = NDArray[np.uint8]
+
+__version__: str
+
+class Overflow(Exception): ...
+class Stopped(Exception): ...
+class Stranded(Exception): ...
+
+@final
+class Graph:
+    def __new__(cls, tail: _Positions, head: _Positions, through: NDArray[np.bool_]) -> Self: ...
+    def distances(
+        self, costs: _Floats, origins: _Positions, destinations: _Positions, threads: int
+    ) -> _Floats: ...
+    def route(self, costs: _Floats, origin: int, destination: int) -> _Positions | None: ...
+
+@final
+class Routes: ...
+
+@final
+class Solution:
+    @property
+    def flow(self) -> _Floats: ...
+    @property
+    def time(self) -> _Floats: ...
+    @property
+    def total_travel_time(self) -> float: ...
+    @property
+    def beckmann(self) -> float: ...
+    @property
+    def relative_gap(self) -> float: ...
+    @property
+    def iterations(self) -> int: ...
+    @property
+    def routes(self) -> Routes | None: ...
+
+@final
+class Router:
+    def __new__(
+        cls,
+        graph: Graph,
+        origin: _Positions,
+        destination: _Positions,
+        volume: _Floats,
+        threads: int,
+    ) -> Self: ...
+    def stranded(self, costs: _Floats) -> list[tuple[int, int, float]]: ...
+    def assign(
+        self,
+        links: _Floats,
+        *,
+        algorithm: str,
+        system: bool,
+        gap: float,
+        max_iterations: int,
+        seconds: float,
+        start: Routes | None,
+        threads: int,
+        progress: Callable[[float], object] | None,
+    ) -> Solution: ...
+
+@final
+class CongestedModel:
+    # `settings` has a row (decision, option, link) for each row of `states`.
+    def __new__(
+        cls,
+        router: Router,
+        links: _Floats,
+        option_counts: _Options,
+        settings: _Positions,
+        states: _Floats,
+    ) -> Self: ...
+
+@final
+class CongestedEvaluator:
+    def __new__(cls, model: CongestedModel) -> Self: ...
+    @property
+    def solves(self) -> int: ...
+    # Writes (travel time, Beckmann value, gap) into the rows of `out` as designs are finished.
+    def evaluate(
+        self,
+        designs: _Options,
+        out: _Floats,
+        *,
+        gap: float,
+        close_gap: float,
+        best: float,
+        margin: float,
+        seconds: float,
+        threads: int,
+        poll: Callable[[], object] | None,
+    ) -> None: ...

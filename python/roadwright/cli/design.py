@@ -1,0 +1,77 @@
+"""What the design commands share: run the search, and print its result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import click
+
+from ..errors import Interrupted
+from ..problems.base import Problem
+from ..result import Result
+from ..solving import solve
+from .options import SearchOptions
+from .output import EXIT_INTERRUPTED, amount, print_json, print_rows
+from .progress import search_bar
+
+_MOST_LISTED = 40
+
+
+def solve_and_print(problem: Problem, options: SearchOptions, *, verb: str, measure: str) -> None:
+    """`verb` heads the list of what was chosen, and `measure` names the objective."""
+    interrupted = False
+    try:
+        with search_bar(options.time_limit, options.max_evaluations) as progress:
+            result = solve(
+                problem,
+                options.method,
+                seed=options.seed,
+                time_limit=options.time_limit,
+                max_evaluations=options.max_evaluations,
+                threads=options.threads,
+                progress=progress,
+            )
+    except Interrupted as interruption:
+        result, interrupted = interruption.result, True
+    if options.as_json:
+        print_json(result.to_dict())
+    else:
+        print_rows(_summary(problem, result, verb, measure))
+    if interrupted:
+        raise click.exceptions.Exit(EXIT_INTERRUPTED)
+
+
+def _summary(
+    problem: Problem, result: Result, verb: str, measure: str
+) -> Iterator[tuple[str, str]]:
+    if math.isfinite(result.objective):
+        names = result.chosen[:_MOST_LISTED] or ["nothing"]
+        if len(result.chosen) > _MOST_LISTED:
+            names.append(f"and {len(result.chosen) - _MOST_LISTED:,} more (--json lists all)")
+        for row, name in enumerate(names):
+            yield "" if row else verb, name
+        budget = f" of {amount(problem.budget)}" if math.isfinite(problem.budget) else ""
+        yield "Cost", amount(result.cost) + budget
+        before = "some trips have no route" if math.isinf(result.baseline) else None
+        yield f"{measure} before", before or amount(result.baseline)
+        yield f"{measure} after", amount(result.objective) + _change(result)
+    yield "Status", result.status + _status_note(result)
+    yield "Search", f"{result.method}, {result.evaluations:,} designs, {result.seconds:.3g} s"
+
+
+def _change(result: Result) -> str:
+    if not 0 < result.baseline < math.inf:
+        return ""
+    return f" ({100 * (result.objective / result.baseline - 1):+.2f} %)"
+
+
+def _status_note(result: Result) -> str:
+    if result.status == "infeasible" and result.lower_bound == math.inf:
+        return " (no allowed design gives all trips a route)"
+    if math.isinf(result.objective):
+        return " (no design that gives all trips a route was found)"
+    if result.status == "optimal" or result.lower_bound is None or result.objective == 0:
+        return ""
+    room = 100 * (1 - result.lower_bound / result.objective)
+    return f" (no design is more than {room:.3g} % better)"

@@ -1,0 +1,85 @@
+"""Flags that several commands share.
+
+Each set of flags reaches its command as one dataclass, whose fields are named after the flags.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+import click
+
+from ..methods.catalogue import METHODS
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def bundle(name: str, kind: type[Any], *options: Decorator) -> Decorator:
+    """A decorator that adds the options, and passes them on as the argument `name`."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def bundled(**arguments: Any) -> Any:
+            values = {field.name: arguments.pop(field.name) for field in fields(kind)}
+            return command(**arguments, **{name: kind(**values)})
+
+        decorated: Callable[..., Any] = bundled
+        for option in reversed(options):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate
+
+
+time_limit_option = click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="Stop after this long."
+)
+threads_option = click.option("--threads", type=int, help="Threads to use.  [default: all cores]")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+@dataclass(frozen=True)
+class EquilibriumOptions:
+    gap: float | None
+    toll_factor: float | None
+    distance_factor: float | None
+
+
+equilibrium_options = bundle(
+    "equilibrium",
+    EquilibriumOptions,
+    click.option("--gap", type=float, help="Relative gap of the equilibrium, such as 1e-8."),
+    click.option("--toll-factor", type=float, help="Time that one unit of toll is worth."),
+    click.option("--distance-factor", type=float, help="Time that one unit of length is worth."),
+)
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    method: str
+    seed: int
+    time_limit: float | None
+    max_evaluations: int | None
+    threads: int | None
+    as_json: bool
+
+
+search_options = bundle(
+    "search",
+    SearchOptions,
+    click.option(
+        "--method",
+        type=click.Choice(list(METHODS)),
+        default="auto",
+        metavar="NAME",
+        help=f"One of {', '.join(METHODS)}.  [default: auto]",
+    ),
+    click.option("--seed", type=int, default=0, show_default=True, help="Seed of the search."),
+    time_limit_option,
+    click.option("--max-evaluations", type=int, help="Stop after this many designs."),
+    threads_option,
+    json_option,
+)

@@ -1,0 +1,30 @@
+"""Evaluates every allowed design."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..problems.base import Problem
+from ..problems.designs import all_allowed, count_allowed
+from ..search import Search
+from .base import Method
+
+MAX_DESIGNS = 1 << 24
+
+
+@dataclass(frozen=True)
+class Enumerate(Method):
+    """Evaluates every allowed design, and so proves the best one optimal."""
+
+    def check(self, problem: Problem) -> None:
+        if count_allowed(problem.decisions, MAX_DESIGNS) > MAX_DESIGNS:
+            raise InputError(
+                f"there are more than {MAX_DESIGNS:,} designs, too many to enumerate: "
+                "use the method auto"
+            )
+
+    def run(self, search: Search) -> None:
+        for designs in all_allowed(search.decisions):
+            search.evaluate(designs, remember=False)
+        search.prove(search.best_objective)

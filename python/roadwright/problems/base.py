@@ -1,0 +1,92 @@
+"""What every problem offers to callers and to the search methods."""
+
+from __future__ import annotations
+
+import math
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._validate import Floats, thread_count
+from .decisions import Decisions, Designs
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The terms on which one batch of designs is evaluated.
+
+    Attributes:
+        threads: 0 for all cores.
+        seconds: Designs that are not finished by then keep the value NaN.
+        best: In a search, the value to beat: designs far above it need less accuracy.
+        poll: Called now and then, with the values finished so far in place.
+    """
+
+    threads: int = 0
+    seconds: float = math.inf
+    best: float | None = None
+    poll: Callable[[], object] | None = None
+
+
+class Evaluator(ABC):
+    """Turns designs into objectives. It may keep warm starts, so only one thread uses it."""
+
+    @abstractmethod
+    def evaluate(self, designs: Designs, values: Floats, batch: Batch) -> None:
+        """Write each objective into `values`. What is finished is there even after an exception."""
+
+
+class Problem(ABC):
+    """Decisions, and an objective to minimise over their designs."""
+
+    _evaluator: Evaluator | None
+
+    def __init__(self, decisions: Decisions) -> None:
+        self.decisions = decisions
+        self._start_afresh()
+
+    @property
+    def budget(self) -> float:
+        return self.decisions.budget
+
+    def evaluate(self, designs: ArrayLike, *, threads: int | None = None) -> Floats:
+        """The objective of each row of `designs`, or `inf` where a design strands demand.
+
+        The budget, groups and requirements are not checked: see `decisions.allows`.
+        """
+        matrix = self.decisions.checked(designs)
+        values = np.full(len(matrix), np.nan)
+        batch = Batch(thread_count(threads))
+        with self._lock:
+            if self._evaluator is None:
+                self._evaluator = self._new_evaluator()
+            self._evaluator.evaluate(matrix, values, batch)
+        return values
+
+    def chosen(self, design: ArrayLike) -> list[str]:
+        """The names of what a design decides to do."""
+        options = self.decisions.checked(design)[0]
+        return [self._option_name(int(d), int(options[d])) for d in np.flatnonzero(options)]
+
+    def _option_name(self, decision: int, option: int) -> str:
+        return self.decisions.names[decision]
+
+    @abstractmethod
+    def _new_evaluator(self) -> Evaluator:
+        """An evaluator with no past, so that a search does not depend on earlier calls."""
+
+    def _start_afresh(self) -> None:
+        self._lock = threading.Lock()
+        self._evaluator = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {k: v for k, v in self.__dict__.items() if k not in ("_lock", "_evaluator")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self._start_afresh()

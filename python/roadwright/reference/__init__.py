@@ -1,0 +1,21 @@
+"""Slow, plain Python twins of the kernels, short enough to check by eye.
+
+They share no code with the Rust core, and the tests hold the core against them.
+"""
+
+from .equilibrium import frank_wolfe, relative_gap, total_travel_time
+from .model import Link, links_of, trips_of
+from .paths import shortest_tree
+from .projects import built_links, evaluate_projects
+
+__all__ = [
+    "Link",
+    "built_links",
+    "evaluate_projects",
+    "frank_wolfe",
+    "links_of",
+    "relative_gap",
+    "shortest_tree",
+    "total_travel_time",
+    "trips_of",
+]

@@ -1,0 +1,60 @@
+"""Links and trips as plain Python values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from ..demand import Demand
+from ..network import Network
+
+Node = Hashable
+Trips = dict[tuple[Node, Node], float]
+
+
+@dataclass(frozen=True)
+class Link:
+    tail: Node
+    head: Node
+    capacity: float
+    free_flow_time: float
+    b: float = 0.15
+    power: float = 4.0
+    length: float = 0.0
+    toll: float = 0.0
+    toll_factor: float = 0.0
+    distance_factor: float = 0.0
+
+    def delay(self, flow: float) -> float:
+        """The time on top of the free-flow time."""
+        if self.free_flow_time == 0 or self.b == 0:
+            return 0.0
+        if self.power == 0:
+            return self.free_flow_time * self.b
+        if self.capacity == 0 or self.free_flow_time == math.inf:
+            return math.inf
+        return self.free_flow_time * self.b * math.pow(flow / self.capacity, self.power)
+
+    def time(self, flow: float) -> float:
+        return self.free_flow_time + self.delay(flow)
+
+    def cost(self, flow: float, system: bool = False) -> float:
+        """What a driver weighs; with `system`, also the delay that the driver causes others."""
+        own = self.time(flow) + self.toll_factor * self.toll + self.distance_factor * self.length
+        return own + self.power * self.delay(flow) if system and own < math.inf else own
+
+
+def links_of(network: Network) -> list[Link]:
+    names = ("from_node", "to_node", "capacity", "free_flow_time", "b", "power", "length", "toll")
+    factors = {"toll_factor": network.toll_factor, "distance_factor": network.distance_factor}
+    columns = [getattr(network, name).tolist() for name in names]
+    return [Link(*row, **factors) for row in zip(*columns, strict=True)]
+
+
+def trips_of(demand: Demand) -> Trips:
+    trips: Trips = {}
+    pairs = zip(demand.origin.tolist(), demand.destination.tolist(), strict=True)
+    for pair, volume in zip(pairs, demand.volume.tolist(), strict=True):
+        trips[pair] = trips.get(pair, 0.0) + volume
+    return trips

@@ -1,0 +1,196 @@
+"""One run of a method: its cache, limits, best design and history."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from ._validate import Floats, number, thread_count, whole_number
+from .problems.base import Batch, Evaluator, Problem
+from .problems.decisions import Designs
+from .result import Progress, Result, Status
+
+# The cache starts over when it has grown to about this size.
+_CACHE_BYTES = 256 << 20
+_PROGRESS_INTERVAL = 0.05
+
+
+class LimitReached(Exception):
+    """Ends a method when its time or evaluations are spent. Methods let it pass."""
+
+
+class Search:
+    """All that a method sees of a problem.
+
+    A method proposes designs to `evaluate` and bounds to `prove`. The search keeps the best
+    allowed design, and raises `LimitReached` when a limit is met.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        seed: int = 0,
+        time_limit: float | None = None,
+        max_evaluations: int | None = None,
+        threads: int | None = None,
+        progress: Callable[[Progress], object] | None = None,
+        evaluator: Evaluator | None = None,
+    ) -> None:
+        self._began = time.perf_counter()
+        self.problem = problem
+        self.decisions = problem.decisions
+        self.seed = whole_number("seed", seed)
+        self.rng = np.random.default_rng(self.seed)
+        self.time_limit = math.inf if time_limit is None else number("time_limit", time_limit)
+        self.max_evaluations: float = math.inf
+        if max_evaluations is not None:
+            self.max_evaluations = whole_number("max_evaluations", max_evaluations, at_least=1)
+        self.threads = thread_count(threads)
+        self.evaluator = evaluator or problem._new_evaluator()
+        self.evaluations = 0
+        self.best_design = self.decisions.nothing()
+        self.best_objective = math.inf
+        self.baseline = math.nan
+        self.lower_bound: float | None = None
+        self._tolerance = 0.0
+        self._seen: dict[bytes, float] = {}
+        self._history: list[Progress] = []
+        self._progress = progress
+        self._reported_at = -math.inf
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        return self.time_limit - self.seconds
+
+    @property
+    def evaluations_left(self) -> float:
+        return self.max_evaluations - self.evaluations
+
+    @property
+    def has_limit(self) -> bool:
+        return math.isfinite(min(self.time_limit, self.max_evaluations))
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether the lower bound has met the best objective, within the proof's tolerance."""
+        bound = -math.inf if self.lower_bound is None else self.lower_bound
+        return bound >= self.best_objective * (1 - self._tolerance)
+
+    def check_limits(self) -> None:
+        """For methods to call during long work of their own."""
+        self._report()
+        if self.seconds_left <= 0:
+            raise LimitReached
+
+    def has_seen(self, design: Designs) -> bool:
+        return design.tobytes() in self._seen
+
+    def evaluate(self, designs: Designs, *, remember: bool = True) -> Floats:
+        """The objective of each row. Repeats cost nothing; only allowed designs can be the best.
+
+        A method that never repeats a design saves memory with `remember=False`.
+        """
+        self.check_limits()
+        designs = np.ascontiguousarray(designs, dtype=np.uint8)
+        if len(self._seen) * (len(self.decisions) + 120) > _CACHE_BYTES:
+            self._seen.clear()
+        keys = [design.tobytes() for design in designs]
+        new = {key: row for row, key in enumerate(keys) if key not in self._seen}
+        rows = list(new.values())[: int(min(len(new), self.evaluations_left))]
+        if rows:
+            allowed = self.decisions.allows(designs[rows])
+            self._evaluate_new(designs[rows][allowed], allowed=True)
+            self._evaluate_new(designs[rows][~allowed], allowed=False)
+        if len(rows) < len(new):
+            raise LimitReached
+        values = np.array([self._seen[key] for key in keys], dtype=np.float64)
+        if not remember:
+            for key in new:
+                del self._seen[key]
+        return values
+
+    def value(self, design: Designs) -> float:
+        """The objective of one design."""
+        return float(self.evaluate(design[None])[0])
+
+    def evaluate_baseline(self) -> None:
+        self.baseline = self.value(self.decisions.nothing())
+
+    def prove(self, bound: float, *, tolerance: float = 0.0) -> None:
+        """Record that no allowed design is better than `bound`.
+
+        The result is `optimal` once the bound is within the share `tolerance` of the best.
+        """
+        self._tolerance = max(self._tolerance, tolerance)
+        bound = min(float(bound), self.best_objective)
+        if self.lower_bound is None or bound > self.lower_bound:
+            self.lower_bound = bound
+            self._history.append(self._state())
+
+    def result(self, method: str, *, cut_short: bool = False, interrupted: bool = False) -> Result:
+        status: Status = "optimal" if self.is_proven else "feasible"
+        if math.isinf(self.best_objective):
+            status = "interrupted" if cut_short else "infeasible"
+        return Result(
+            design=self.best_design.copy(),
+            chosen=self.problem.chosen(self.best_design),
+            objective=self.best_objective,
+            cost=float(self.decisions.cost(self.best_design)),
+            baseline=self.baseline,
+            lower_bound=self.lower_bound,
+            status="interrupted" if interrupted else status,
+            method=method,
+            seed=self.seed,
+            evaluations=self.evaluations,
+            seconds=self.seconds,
+            history=tuple(self._history),
+        )
+
+    def _evaluate_new(self, designs: Designs, *, allowed: bool) -> None:
+        if not len(designs):
+            return
+        values = np.full(len(designs), np.nan)
+
+        def poll() -> None:
+            self._report(int(np.count_nonzero(~np.isnan(values))))
+
+        # A design that is not allowed is never a close call.
+        best = self.best_objective if allowed else -math.inf
+        batch = Batch(self.threads, self.seconds_left, best, poll if self._progress else None)
+        try:
+            self.evaluator.evaluate(designs, values, batch)
+        finally:
+            self._record(designs, values, allowed)
+        if np.isnan(values).any():
+            raise LimitReached
+
+    def _record(self, designs: Designs, values: Floats, allowed: bool) -> None:
+        for design, value in zip(designs, values.tolist(), strict=True):
+            if not math.isnan(value):
+                self._seen[design.tobytes()] = value
+                self.evaluations += 1
+                if allowed and value < self.best_objective:
+                    self._improve(design, value)
+
+    def _improve(self, design: Designs, value: float) -> None:
+        self.best_design, self.best_objective = design.copy(), value
+        if self.lower_bound is not None:
+            self.lower_bound = min(self.lower_bound, value)
+        self._history.append(self._state())
+
+    def _state(self, under_way: int = 0) -> Progress:
+        evaluations = self.evaluations + under_way
+        return Progress(evaluations, self.seconds, self.best_objective, self.lower_bound)
+
+    def _report(self, under_way: int = 0) -> None:
+        if self._progress and self.seconds >= self._reported_at + _PROGRESS_INTERVAL:
+            self._reported_at = self.seconds
+            self._progress(self._state(under_way))

@@ -177,28 +177,18 @@ impl CongestedEvaluator {
         let within_solves = router.is_large() && wave.len() < 2 * rayon::current_num_threads();
         let mut outcomes: Vec<Result<(T, Option<Routes>)>> = Vec::new();
         outcomes.resize_with(wave.len(), || Err(Error::Stopped));
-        self.scratch.for_each(
-            &mut outcomes,
-            true,
-            |Scratch { solver, links }, index, outcome| {
-                let mut attempt = || {
-                    control.check()?;
-                    space.apply(wave[index], links);
-                    solver.parallel = within_solves;
-                    solver.load(
-                        router,
-                        links,
-                        objective,
-                        self.starts.nearest(wave[index]),
-                        control,
-                    )?;
-                    let solved = solve(index, Loaded { router, links, solver })?;
-                    Ok((solved, (index >= first_kept).then(|| solver.routes())))
-                };
-                *outcome = attempt();
-                Ok(())
-            },
-        )?;
+        let attempt = |Scratch { solver, links }: &mut Scratch, index: usize| {
+            control.check()?;
+            space.apply(wave[index], links);
+            solver.parallel = within_solves;
+            solver.load(router, links, objective, self.starts.nearest(wave[index]), control)?;
+            let solved = solve(index, Loaded { router, links, solver })?;
+            Ok((solved, (index >= first_kept).then(|| solver.routes())))
+        };
+        self.scratch.for_each(&mut outcomes, true, |scratch, index, outcome| {
+            *outcome = attempt(scratch, index);
+            Ok(())
+        })?;
         let keep = |(design, outcome): (&&[u8], Result<(T, Option<Routes>)>)| {
             self.solves += usize::from(!matches!(outcome, Err(Error::Stopped)));
             let (solved, routes) = outcome?;

@@ -13,7 +13,15 @@ from .errors import (
     RoadwrightWarning,
     StrandedDemandError,
 )
-from .io import read_demand, read_flows, read_network, read_nodes, read_projects
+from .io import (
+    read_demand,
+    read_flows,
+    read_network,
+    read_nodes,
+    read_projects,
+    write_gmns,
+    write_tntp,
+)
 from .network import Network
 from .paths import Route, shortest_distances, shortest_route
 from .problems import Problem, ProjectSelection
@@ -52,4 +60,6 @@ __all__ = [
     "shortest_distances",
     "shortest_route",
     "solve",
+    "write_gmns",
+    "write_tntp",
 ]

@@ -76,7 +76,7 @@ class Routing:
 
     def __init__(self, network: Network, demand: Demand) -> None:
         self.network = network
-        zones = np.concatenate([demand.origin, demand.destination])
+        zones = network._zone_nodes(np.concatenate([demand.origin, demand.destination]))
         nodes = positions(network.nodes, zones)
         unknown = nodes < 0
         self.unknown_zones, which = np.unique(zones[unknown], return_inverse=True)
@@ -99,6 +99,8 @@ class Routing:
     def stranded(self, router: _core.Router, closed: Flags) -> list[Pair]:
         """The pairs with no route, those with most trips first."""
         ids = self.network.nodes.tolist() + self.unknown_zones.tolist()
+        zone_at = {str(node): zone for zone, node in self.network.zones.items()}
+        ids = [zone_at.get(str(node), node) for node in ids]
         found = router.stranded(np.where(closed, np.inf, 1.0))
         pairs = [(ids[origin], ids[destination], trips) for origin, destination, trips in found]
         return sorted(pairs, key=lambda pair: -pair[2])
@@ -106,7 +108,8 @@ class Routing:
     def drop(self, pairs: list[Pair]) -> None:
         ids = joined(self.network.nodes, self.unknown_zones)
         origin, destination = (
-            positions(ids, np.array([pair[end] for pair in pairs])) for end in (0, 1)
+            positions(ids, self.network._zone_nodes(np.array([pair[end] for pair in pairs])))
+            for end in (0, 1)
         )
         own = self.origin.astype(np.int64) * len(ids) + self.destination
         self.volume = np.where(np.isin(own, origin * len(ids) + destination), 0.0, self.volume)

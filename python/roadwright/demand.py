@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._ids import Ids, comparable, id_column
+from ._ids import Ids, comparable, id_column, positions
 from ._validate import Floats, frozen, number, number_column, table_column
 from .errors import InputError
 
@@ -61,6 +61,37 @@ class Demand:
         self.volume: Floats = frozen(trips[travelled])
         self.toll_factor = _optional_number("toll_factor", toll_factor)
         self.distance_factor = _optional_number("distance_factor", distance_factor)
+
+    @classmethod
+    def from_matrix(cls, matrix: Any, *, zones: ArrayLike | None = None) -> Demand:
+        """Trips from a square array or data frame, with a row for each origin.
+
+        `zones` are the ids of the rows and of the columns. A data frame has them as its labels.
+        """
+        if zones is not None:
+            origins = destinations = id_column("zones", zones)
+        elif hasattr(matrix, "columns") and hasattr(matrix, "index"):
+            origins = id_column("the index", list(matrix.index))
+            destinations = id_column("the columns", list(matrix.columns))
+        else:
+            raise InputError("give zones, the ids of the matrix's rows and columns")
+        size = len(origins)
+        for zone in origins[positions(origins, origins) != np.arange(size)]:
+            raise InputError(f"zone {zone} is repeated")
+        order = positions(origins, destinations)
+        if not np.array_equal(np.sort(order), np.arange(size)):
+            raise InputError("the matrix must have the same zones as rows and as columns")
+        try:
+            trips = np.asarray(matrix)
+            trips = trips if trips.dtype.kind in "iufc" else trips.astype(np.float64)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the matrix must hold numbers: {error}") from None
+        if trips.shape != (size, size):
+            raise InputError(f"{size} zones need a {size} by {size} matrix, not {trips.shape}")
+        rows, columns = np.nonzero(trips)
+        return cls(
+            origin=origins[rows], destination=origins[order[columns]], volume=trips[rows, columns]
+        )
 
     @property
     def zones(self) -> Ids:

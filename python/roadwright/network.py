@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -39,6 +40,7 @@ class Network:
         first_thru_node: Nodes with a lower number start and end trips but carry no through traffic.
         no_through_nodes: More such nodes, by id.
         coordinates: `(x, y)` by node id, for maps.
+        zones: The node of each zone, if demand names zones and not nodes.
         toll_factor: Time that drivers give to save one unit of toll.
         distance_factor: Time that drivers give to save one unit of length.
         demand_multiplier: Scales any demand that has no multiplier of its own.
@@ -60,6 +62,7 @@ class Network:
         first_thru_node: int | None = None,
         no_through_nodes: Iterable[Id] = (),
         coordinates: Mapping[Any, tuple[float, float]] | None = None,
+        zones: Mapping[Any, Id] | None = None,
         toll_factor: float = 0.0,
         distance_factor: float = 0.0,
         demand_multiplier: float = 1.0,
@@ -96,6 +99,7 @@ class Network:
         self.first_thru_node = first_thru_node
         self._through = self._through_flags(id_column("no_through_nodes", list(no_through_nodes)))
         self.coordinates = _checked_coordinates(coordinates or {})
+        self.zones = _checked_zones(zones or {})
         self.toll_factor = number("toll_factor", toll_factor)
         self.distance_factor = number("distance_factor", distance_factor)
         self.demand_multiplier = number("demand_multiplier", demand_multiplier)
@@ -116,7 +120,7 @@ class Network:
         """A copy with some of the constructor's keywords changed."""
         names = (
             *("from_node", "to_node", *LINK_PARAMETERS, "link_ids", "first_thru_node"),
-            *("coordinates", "toll_factor", "distance_factor", "demand_multiplier"),
+            *("coordinates", "zones", "toll_factor", "distance_factor", "demand_multiplier"),
         )
         keywords = {name: getattr(self, name) for name in names} | changes
         if "no_through_nodes" not in changes:
@@ -137,6 +141,19 @@ class Network:
         if (found < 0).any():
             raise InputError(f"{name}: the network has no node {listing(wanted[found < 0])}")
         return found
+
+    def _zone_nodes(self, zones: Ids) -> Ids:
+        """The node at which each zone's trips start and end."""
+        if not self.zones:
+            return zones
+        found = positions(id_column("zones", list(self.zones)), zones)
+        if (found < 0).any():
+            raise InputError(
+                f"the demand names zones that the network lacks: "
+                f"{listing(np.unique(zones[found < 0]))}. If it names nodes, read the network "
+                'with --zones node_id (in Python, zones="node_id")'
+            )
+        return id_column("zones", list(self.zones.values()))[found]
 
     def _below_first_thru_node(self) -> Flags:
         if self.first_thru_node is None:
@@ -162,6 +179,16 @@ def _unique_link_ids(values: ArrayLike, links: int) -> Ids:
         complaint = f"the link id {ids[row]} is used twice"
         raise RowError(f"row {row + 1}: {complaint}", row, "link_ids", complaint)
     return ids
+
+
+def _checked_zones(given: Mapping[Any, Id]) -> dict[Id, Id]:
+    if not isinstance(given, Mapping):
+        raise InputError("zones must map each zone id to a node id")
+    zones, nodes = (id_column("zones", list(ids)).tolist() for ids in (given, given.values()))
+    for node, count in Counter(nodes).most_common(1):
+        if count > 1:
+            raise InputError(f"zones: node {node} is the node of {count} zones")
+    return dict(zip(zones, nodes, strict=True))
 
 
 def _checked_coordinates(given: Mapping[Any, tuple[float, float]]) -> dict[Id, tuple[float, float]]:

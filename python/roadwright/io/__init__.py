@@ -1,5 +1,15 @@
 """Readers and writers of networks, demand and projects."""
 
+from .gmns_writer import write_gmns
 from .readers import read_demand, read_flows, read_network, read_nodes, read_projects
+from .tntp_writer import write_tntp
 
-__all__ = ["read_demand", "read_flows", "read_network", "read_nodes", "read_projects"]
+__all__ = [
+    "read_demand",
+    "read_flows",
+    "read_network",
+    "read_nodes",
+    "read_projects",
+    "write_gmns",
+    "write_tntp",
+]

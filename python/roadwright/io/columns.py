@@ -45,8 +45,8 @@ CAPACITY = Column("capacity", "cap", numeric=True)
 FREE_FLOW_TIME = Column(
     "free_flow_time", "fft fftt t0 ff_time free_flow_travel_time time travel_time", numeric=True
 )
-B = Column("b", "alpha bpr_alpha bpr_b vdf_alpha", required=False, numeric=True)
-POWER = Column("power", "beta bpr_beta bpr_power vdf_beta", required=False, numeric=True)
+B = Column("b", "alpha bpr_alpha bpr_b vdf_alpha vdf_alpha1", required=False, numeric=True)
+POWER = Column("power", "beta bpr_beta bpr_power vdf_beta vdf_beta1", required=False, numeric=True)
 LENGTH = Column("length", "distance dist len", required=False, numeric=True)
 TOLL = Column("toll", required=False, numeric=True)
 PARAMETERS = (CAPACITY, FREE_FLOW_TIME, B, POWER, LENGTH, TOLL)

@@ -12,7 +12,7 @@ from .._validate import listing
 from ..errors import InputError
 from .columns import Column, keyword
 from .grid import Grid, grids
-from .messages import quoted, warn
+from .messages import option, quoted, warn
 from .source import Source
 
 # Titles and notes may stand above the header, up to this many rows.
@@ -29,7 +29,7 @@ class Header:
 
     @property
     def place(self) -> str:
-        return f"{self.grid.name}, line {self.line}"
+        return f"{self.grid.name}, {'line' if self.grid.delimiter else 'row'} {self.line}"
 
     def missing(self, columns: Sequence[Column]) -> list[Column]:
         return [column for column in columns if column.required and column.name not in self.matches]
@@ -58,7 +58,7 @@ class Header:
         unused = {keyword(cell): cell for cell in self.cells if keyword(cell) not in known}
         for column in columns:
             if column.name not in self.matches:
-                for word in difflib.get_close_matches(column.keywords[0], unused, 1, cutoff=0.8):
+                for word in difflib.get_close_matches(column.keywords[0], unused, 1, cutoff=0.85):
                     warn(
                         f"{self.place}: the column {quoted(unused[word])} is not read; "
                         f"if it means {column.name}, give it that heading"
@@ -70,7 +70,21 @@ def find_header(source: Source, columns: Sequence[Column]) -> Header:
     best = [header for grid in grids(source) if (header := _best_row(grid, columns))]
     if not best:
         raise InputError(f"{source.name}: expected a table, found no rows")
-    return max(best, key=lambda header: (-len(header.missing(columns)), len(header.matches)))
+    best.sort(key=lambda header: (len(header.missing(columns)), -len(header.matches)))
+    complete = [header for header in best if not header.missing(columns)]
+    return only_sheet(source, complete) if complete else best[0]
+
+
+def only_sheet(source: Source, headers: Sequence[Header]) -> Header:
+    """The first of the headers, unless they are on several sheets."""
+    names = list(dict.fromkeys(header.grid.name for header in headers))
+    if len(names) > 1:
+        sheets = listing(name.removeprefix(f"{source.name}, ") for name in names)
+        raise InputError(
+            f"{source.name}: the table could be on {sheets}. "
+            f"Choose one with {option('sheet', 'NAME')}"
+        )
+    return headers[0]
 
 
 def top_rows(grid: Grid) -> list[tuple[int, list[str]]]:
@@ -86,9 +100,9 @@ def _best_row(grid: Grid, columns: Sequence[Column]) -> Header | None:
     headers = []
     for line, cells in top_rows(grid):
         headers.append(Header(grid, line, cells, match_columns(cells, columns)))
-        if not headers[-1].missing(columns):
+        if headers[-1].matches and not headers[-1].missing(columns):
             break
-    return min(headers, key=lambda header: len(header.missing(columns)), default=None)
+    return min(headers, key=lambda h: (len(h.missing(columns)), not h.matches), default=None)
 
 
 def match_columns(cells: Sequence[str], columns: Sequence[Column]) -> dict[str, list[int]]:

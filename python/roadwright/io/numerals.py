@@ -18,6 +18,10 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2019": "'", "\u221e": "inf"})
 
 
+class TypedNumber(str):
+    """A cell that a workbook stores as a number. Its point is decimal, whatever other cells say."""
+
+
 def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark with which it is a number."""
     text = unicodedata.normalize("NFKC", cell).translate(_LOOKALIKES).lower()
@@ -31,5 +35,6 @@ def readings(cell: str) -> dict[str, float]:
 
 def proven_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that some cell can only be read with, as `0,15` proves the comma."""
-    found = (readings(cell) for cell in set(cells) if "." in cell or "," in cell)
+    written = {cell for cell in cells if not isinstance(cell, TypedNumber)}
+    found = (readings(cell) for cell in written if "." in cell or "," in cell)
     return {mark for values in found if len(values) == 1 for mark in values}

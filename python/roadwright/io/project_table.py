@@ -87,12 +87,7 @@ def _link_changes(table: Table) -> list[LinkChange]:
 
 
 def _optional_numbers(table: Table, column: str) -> list[float | None]:
-    values = table.numbers(column, default=math.nan).tolist()
-    for row, value in enumerate(values):
-        if value < 0 or (value == math.inf and column != "capacity"):
-            raise table.error(
-                row, column, f"expected a finite number of 0 or more, found {value:g}"
-            )
+    values = table.amounts(column, default=math.nan, infinite=column == "capacity").tolist()
     return [None if math.isnan(value) else value for value in values]
 
 

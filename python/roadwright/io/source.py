@@ -5,8 +5,10 @@ from __future__ import annotations
 import codecs
 import os
 import re
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import BinaryIO
 
 from ..errors import InputError
 from .messages import option, quoted, warn
@@ -21,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
 class Source:
@@ -32,7 +35,7 @@ class Source:
         *,
         encoding: str | None = None,
         decimal: str | None = None,
-        sheet: str | None = None,
+        sheet: str | Sequence[str] | None = None,
     ) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected the path of a file, not {type(path).__name__}")
@@ -42,15 +45,40 @@ class Source:
         self.name = str(self.path)
         self.encoding = encoding
         self.decimal = decimal
-        self.sheet = sheet
+        self.sheets = (sheet,) if isinstance(sheet, str) else tuple(sheet or ())
+        if self.sheets and not self.is_workbook:
+            raise InputError(f"{self.name}: a sheet is named, but this is not an .xlsx workbook")
+
+    def beside(self, name: str) -> Source | None:
+        """Another file of the same folder, in any letter case, if there is one."""
+        try:
+            found = [path for path in self.path.parent.iterdir() if path.name.lower() == name]
+        except OSError:
+            return None
+        return Source(max(found), encoding=self.encoding, decimal=self.decimal) if found else None
+
+    def open(self) -> BinaryIO:
+        try:
+            return self.path.open("rb")
+        except (OSError, ValueError) as error:
+            raise self._unreadable(error) from None
+
+    @property
+    def is_workbook(self) -> bool:
+        if self.data.startswith(_OLD_WORKBOOK):
+            raise InputError(
+                f"{self.name}: an .xls workbook, or one with a password. "
+                "Save it as .xlsx without a password, or as CSV"
+            )
+        return self.data.startswith(b"PK\x03\x04")
 
     @cached_property
     def data(self) -> bytes:
-        try:
-            return self.path.read_bytes()
-        except (OSError, ValueError) as error:
-            reason = getattr(error, "strerror", None) or error
-            raise InputError(f"{self.name}: cannot read the file: {reason}") from None
+        with self.open() as stream:
+            try:
+                return stream.read()
+            except OSError as error:
+                raise self._unreadable(error) from None
 
     @cached_property
     def text(self) -> str:
@@ -58,7 +86,8 @@ class Source:
         # A final Ctrl-Z is how DOS programs end a file.
         text = self._decoded().replace("\ufeff", "").rstrip("\x1a\0")
         if "\0" in text:
-            raise InputError(f"{self.name}: expected text, found binary data")
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise self.error(line, "expected text, found binary data (a NUL character)")
         if "\r" in text:
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         if not text or text.isspace():
@@ -67,6 +96,10 @@ class Source:
 
     def error(self, line: int, complaint: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {complaint}")
+
+    def _unreadable(self, error: Exception) -> InputError:
+        reason = getattr(error, "strerror", None) or error
+        return InputError(f"{self.name}: cannot read the file: {reason}")
 
     def _decoded(self) -> str:
         marked = next((name for mark, name in _MARKS if self.data.startswith(mark)), None)
@@ -79,6 +112,9 @@ class Source:
             return self._decode_western()
 
     def _decode_western(self) -> str:
+        if re.search(r"[^\x00-\x7f]", self.data.decode("utf-8", "ignore")):
+            # Part of it is UTF-8, or it is in an Asian code page: cp1252 is surely wrong.
+            return self._decode("utf-8")
         # Code pages agree on digits and separators, so a wrong one can garble only names.
         text = self._decode("cp1252")
         letter = re.search(r"[^\x00-\x7f]\w*", text)

@@ -9,7 +9,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from copy import copy
+from itertools import compress
 from typing import TypeVar
 
 import numpy as np
@@ -20,8 +22,9 @@ from ..errors import InputError, RowError
 from .columns import Column, keyword
 from .grid import Row
 from .header import Header, find_header
-from .messages import option, quoted, warn
-from .numerals import proven_marks, readings
+from .messages import quoted, warn
+from .notation import Notation
+from .numerals import readings
 from .source import Source
 
 _Meaning = TypeVar("_Meaning")
@@ -52,14 +55,13 @@ class Table:
         numeric: Sequence[str] = (),
         decimal: str | None = None,
         point_is_usual: bool = True,
+        row_word: str = "line",
     ) -> None:
         self.name = name
         self._rows = rows
         self._positions = positions
-        self._numeric = numeric
-        self._decimal = decimal
-        self._point_is_usual = point_is_usual
-        self._marks: dict[str, set[str]] = {}
+        self._row_word = row_word
+        self._notation = Notation(self.texts, numeric, decimal, point_is_usual)
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -68,7 +70,7 @@ class Table:
         return column in self._positions
 
     def place(self, row: int, column: str | None = None) -> str:
-        line = f"{self.name}, line {self._rows[row][0]}"
+        line = f"{self.name}, {self._row_word} {self._rows[row][0]}"
         if column is not None and column in self:
             return f"{line}, column {self._positions[column] + 1} ({column})"
         return line if column is None else f"{line}, {column}"
@@ -76,6 +78,23 @@ class Table:
     def error(self, row: int, column: str | None, complaint: str) -> InputError:
         """An error to raise about a cell, or about a whole row. Rows count from 0."""
         return InputError(f"{self.place(row, column)}: {complaint}")
+
+    def refuse(self, rows: Flags, column: str, expected: str) -> None:
+        """Raises an error about the first of the flagged rows, if there is one."""
+        for row in np.flatnonzero(rows)[:1].tolist():
+            raise self.error(row, column, f"{expected}, found {quoted(self.texts(column)[row])}")
+
+    def require_full_rows(self) -> None:
+        """Refuses a row that ends before the last of the named columns."""
+        width = max(self._positions.values()) + 1
+        for row, (_, cells) in enumerate(self._rows):
+            if len(cells) < width:
+                raise self.error(row, None, f"expected {width} cells, found {len(cells)}")
+
+    def where(self, keep: Sequence[bool]) -> Table:
+        table = copy(self)
+        table._rows = list(compress(self._rows, keep))
+        return table
 
     @contextmanager
     def locating(self, **columns: str) -> Iterator[None]:
@@ -98,6 +117,9 @@ class Table:
     def optional_ids(self, column: str) -> list[Id | None]:
         cells = self.texts(column)
         ids = {cell: parse_id(cell) for cell in set(cells) if cell}
+        # Links are often named by their two ends, as in "1 100".
+        if column != "link":
+            ids |= self._notation.grouped_ids(ids)
         return [ids.get(cell) for cell in cells]
 
     def ids(self, column: str) -> Ids:
@@ -110,14 +132,26 @@ class Table:
     def numbers(self, column: str, *, default: float | None = None) -> Floats:
         """An empty cell is `default`, or an error if there is none. No other cell gives NaN."""
         cells = self.texts(column)
-        plain = self._plain_numbers(column, cells)
+        plain = self._notation.plain(column, cells)
         if plain is not None:
             return plain
-        values = {} if default is None else {"": default}
+        values = np.empty(len(cells))
         for row, cell in enumerate(cells):
-            if cell not in values:
-                values[cell] = self._number(row, column, cell)
-        return np.array([values[cell] for cell in cells], dtype=np.float64)
+            try:
+                blank = default is not None and not cell
+                values[row] = default if blank else self._notation.number(column, cell)
+            except InputError as error:
+                raise self.error(row, column, str(error)) from None
+        return values
+
+    def amounts(
+        self, column: str, *, default: float | None = None, infinite: bool = False
+    ) -> Floats:
+        """Like `numbers`, for numbers of 0 or more."""
+        values = self.numbers(column, default=default)
+        expected = f"expected a {'number' if infinite else 'finite number'} of 0 or more"
+        self.refuse((values < 0) | (np.isinf(values) & (not infinite)), column, expected)
+        return values
 
     def choices(
         self, column: str, meanings: Mapping[str, _Meaning], *, default: _Meaning | None = None
@@ -144,55 +178,10 @@ class Table:
         """Yes or no, true or false, 1 or 0."""
         return np.array(self.choices(column, _FLAGS, default=default), dtype=bool)
 
-    def _plain_numbers(self, column: str, cells: list[str]) -> Floats | None:
-        """The whole column at once, if it is written as a program would write it."""
-        text = "".join(cells)
-        with suppress(ValueError):
-            values = np.array(cells, dtype=np.float64)
-            if "_" in text or np.isnan(values).any():
-                return None
-            if "." not in text or self._mark(column, "") == ".":
-                return values
-        return None
-
-    def _number(self, row: int, column: str, cell: str) -> float:
-        values = readings(cell)
-        if self._decimal is not None:
-            values = {mark: value for mark, value in values.items() if mark == self._decimal}
-        if not values:
-            marked = f" with the decimal mark {self._decimal!r}" if self._decimal else ""
-            raise self.error(row, column, f"expected a number{marked}, found {quoted(cell)}")
-        if len(set(values.values())) == 1:
-            return values.popitem()[1]
-        mark = self._mark(column, cell)
-        if mark is None:
-            raise self.error(
-                row,
-                column,
-                f"{quoted(cell)} may be {values['.']:g} or {values[',']:g}. Name the decimal "
-                f"mark: {option('decimal', '.')} for the first, {option('decimal', ',')} "
-                "for the second",
-            )
-        return values[mark]
-
-    def _mark(self, column: str, cell: str) -> str | None:
-        """The decimal mark for a cell such as `1,200`: its column's, or else its table's."""
-        if self._decimal is not None:
-            return self._decimal
-        marks = self._proven(column) or set().union(*map(self._proven, self._numeric))
-        if not marks and self._point_is_usual and "," not in cell:
-            return "."
-        return min(marks) if len(marks) == 1 else None
-
-    def _proven(self, column: str) -> set[str]:
-        if column not in self._marks:
-            self._marks[column] = proven_marks(self.texts(column))
-        return self._marks[column]
-
 
 def parse_id(cell: str) -> Id:
     whole = _WHOLE_NUMBER.fullmatch(cell)
-    return int(whole[1]) if whole else cell
+    return int(whole[1]) if whole else str(cell)
 
 
 def open_table(source: Source, columns: Sequence[Column]) -> Table:
@@ -212,7 +201,8 @@ def table_under(
         positions,
         numeric=numeric,
         decimal=source.decimal,
-        point_is_usual=header.grid.delimiter not in (";", "\t"),
+        point_is_usual=header.grid.delimiter in (",", "|", " "),
+        row_word="line" if header.grid.delimiter else "row",
     )
     if not rows:
         raise InputError(f"{header.place}: expected rows under the header, found none")

@@ -22,6 +22,8 @@ _ORIGIN = re.compile(r"^[^\S\n]*origin\s+\S+\s+[^\s:]+\s*:", re.I | re.M)
 
 
 def is_tntp(source: Source) -> bool:
+    if source.is_workbook:
+        return False
     top = source.text[:20_000]
     return source.path.suffix.lower() == ".tntp" or bool(
         _KNOWN_TAG.search(top) or _ORIGIN.search(top)

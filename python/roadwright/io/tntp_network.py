@@ -8,6 +8,7 @@ from collections import Counter
 import numpy as np
 
 from .._validate import Flags
+from ..errors import InputError
 from ..network import DEFAULT_PARAMETERS, LINK_PARAMETERS, Network
 from ..project import LinkChange, Project
 from .columns import FROM, PARAMETERS, TO, Column
@@ -114,9 +115,11 @@ class TntpNetwork:
 
 
 def _link_table(file: TntpFile) -> Table:
+    if re.search(r"^ *origin\s+\d", file.body[:2000], re.IGNORECASE | re.MULTILINE):
+        raise InputError(f"{file.source.name}: expected a network, found a table of trips")
     rows = file.rows("links")
     line, fields = rows[0]
-    if len(fields) < 5 or ":" in fields:
+    if len(fields) < 5:
         raise file.source.error(
             line,
             "expected a link (from, to, capacity, length, free flow time, b, power), "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import re
 from decimal import Decimal, InvalidOperation
 
@@ -16,16 +17,22 @@ from .messages import quoted, remarks, warn
 from .source import Source
 from .table import Table
 from .tntp import TntpFile
+from .tntp_scan import plain_entries
 
 # A total in the header may have been summed before the entries were rounded.
 _TOTAL_TOLERANCE = 1e-6
-_ENTRY = re.compile(r"[\s;]*(?:origin\b[\s:]*([^\s:;]+)|([^\s:;]+)\s*:\s*([^\s:;]+))[\s;]*", re.I)
-_PLAIN_CHARACTERS = b"0123456789.eE+-:; \t\n"
+_ENTRY = re.compile(
+    r"origin(?![^\W\d])[\s:]*(?P<origin>[^\s:]+)"
+    r"|(?P<destination>[^\s:]+)\s*:\s*(?P<trips>[^\s:]+)(?=\s|$)(?!\s*:)"
+    r"|\S+",
+    re.IGNORECASE,
+)
 
 
 def read_tntp_trips(source: Source) -> Demand:
     file = TntpFile(source)
-    origin, destination, volume = _plain_entries(file) or _located_entries(file)
+    plain = None if source.decimal == "," else plain_entries(file.body)
+    origin, destination, volume = plain or _located_entries(file)
     demand = Demand(
         origin=origin,
         destination=destination,
@@ -34,60 +41,39 @@ def read_tntp_trips(source: Source) -> Demand:
         toll_factor=file.number("TOLL FACTOR"),
         distance_factor=file.number("DISTANCE FACTOR"),
     )
-    _compare_total(file, sum(volume.tolist()))
+    with np.errstate(over="ignore"):
+        _compare_total(file, float(volume.sum()))
     zones = file.count("NUMBER OF ZONES")
-    if zones is not None and zones != (used := len(demand.zones)):
+    if (
+        remarks.isEnabledFor(logging.INFO)
+        and zones is not None
+        and zones != (used := len(demand.zones))
+    ):
         remarks.info(f"{file.place('NUMBER OF ZONES')}: {zones:,} declared, {used:,} have trips")
     return demand
 
 
-def _plain_entries(file: TntpFile) -> tuple[Ids, Ids, Floats] | None:
-    """All entries at once, or None if anything is unusual and so needs `_located_entries`."""
-    body = re.sub(r"~.*", "", file.body)
-    if file.source.decimal == "," or not body.isascii():
-        return None
-    # `Origin 7` becomes the entry `-1 : 7`, so that the whole body is triples.
-    data = body.encode().replace(b":", b" : ").replace(b"Origin", b" -1 : ")
-    if data.translate(None, _PLAIN_CHARACTERS):
-        return None
-    words = data.replace(b";", b" ").split()
-    if not words or len(words) % 3 or words[1::3].count(b":") != len(words) // 3:
-        return None
-    try:
-        numbers = {word: int(word) for word in set(words[0::3])}
-        keys = np.fromiter(map(numbers.__getitem__, words[0::3]), np.int64)
-        values = np.fromiter(map(float, words[2::3]), np.float64)
-        heads = keys == -1
-        origins = [words[3 * entry + 2] for entry in np.flatnonzero(heads).tolist()]
-        numbers |= {word: int(word) for word in origins}
-    except (ValueError, OverflowError):
-        return None
-    as_written = all(b"%d" % number == word and number < 2**53 for word, number in numbers.items())
-    valid = ((values >= 0) & np.isfinite(values)).all()
-    if not (as_written and valid and heads[0] and len(origins) == body.count("Origin")):
-        return None
-    origin = values[heads].astype(np.int64)[np.cumsum(heads) - 1]
-    return origin[~heads], keys[~heads], values[~heads]
-
-
 def _located_entries(file: TntpFile) -> tuple[Ids, Ids, Floats]:
+    """The entries one by one, in any spelling, with the place of any fault."""
     rows: list[Row] = []
     origin = None
-    for line, content, _ in file.lines():
-        at = 0
-        while content[at:].replace(";", "").strip():
-            entry = _ENTRY.match(content, at)
-            if entry is None or (origin is None and not entry[1]):
-                expected = "'Origin' and a zone" if origin is None else "'destination : trips;'"
-                raise InputError(
-                    f"{file.source.name}, line {line}, character {at + 1}: "
-                    f"expected {expected}, found {quoted(content[at:].strip())}"
-                )
-            if entry[1]:
-                origin = entry[1]
-            else:
-                rows.append((line, [origin or "", entry[2], entry[3]]))
-            at = entry.end()
+    text = "\n".join(content for _, content, _ in file.lines()).replace(";", " ")
+    line, counted = file.first_line, 0
+    for entry in _ENTRY.finditer(text):
+        line += text.count("\n", counted, entry.start())
+        counted = entry.start()
+        if entry["origin"]:
+            origin = entry["origin"]
+        elif entry["trips"] and origin:
+            rows.append((line, [origin, entry["destination"], entry["trips"]]))
+        else:
+            expected = "'Origin' and a zone" if origin is None else "'destination : trips;'"
+            character = counted - text.rfind("\n", 0, counted)
+            found = quoted(text[counted : counted + 50].partition("\n")[0].strip())
+            raise InputError(
+                f"{file.source.name}, line {line}, character {character}: "
+                f"expected {expected}, found {found}"
+            )
     if origin is None:
         raise InputError(f"{file.source.name}: expected 'Origin' and a zone, found no trips")
     positions = {"origin": 0, "destination": 1, "volume": 2}

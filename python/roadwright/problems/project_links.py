@@ -55,7 +55,7 @@ def warn_of_dead_ends(network: Network, full: Network, demand: Demand) -> None:
     """A new node that leads nowhere is most often a mistyped id."""
     if full.num_nodes == network.num_nodes:
         return
-    known = set(map(str, joined(network.nodes, demand.zones).tolist()))
+    known = set(map(str, joined(network.nodes, network._zone_nodes(demand.zones)).tolist()))
     neighbours: dict[Id, set[Id]] = {}
     new = slice(network.num_links, None)
     for tail, head in zip(full.from_node[new].tolist(), full.to_node[new].tolist(), strict=True):

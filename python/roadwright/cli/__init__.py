@@ -12,7 +12,9 @@ import click
 from .. import __version__
 from ..errors import RoadwrightError, RoadwrightWarning
 from .assign import assign
+from .check import check
 from .demo import demo
+from .fetch import fetch
 from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED
 from .projects import projects
 
@@ -48,5 +50,7 @@ def main() -> None:
 
 
 main.add_command(assign)
+main.add_command(check)
 main.add_command(demo)
+main.add_command(fetch)
 main.add_command(projects)

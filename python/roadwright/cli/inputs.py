@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import click
 
 from .. import io
 from ..demand import Demand
+from ..io.gmns import ZONE_NAMINGS
+from ..io.source import Source
+from ..io.units import METRES, METRES_PER_HOUR
 from ..network import Network
 from ..project import Project
 from .options import bundle
@@ -20,20 +24,58 @@ FILE = click.Path(path_type=Path, readable=False)
 @dataclass(frozen=True)
 class Inputs:
     demand_scale: float | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: tuple[str, ...] = ()
+    nodes: Path | None = None
+    length_unit: str | None = None
+    speed_unit: str | None = None
+    zones: str | None = None
+    matrix: str | None = None
+    mapping: str | None = None
 
     def network(self, path: Path) -> Network:
-        return io.read_network(path)
+        return io.read_network(
+            path,
+            nodes=self.nodes,
+            length_unit=self.length_unit,
+            speed_unit=self.speed_unit,
+            zones=self.zones,
+            **self.table_options(path),
+        )
 
     def demand(self, path: Path) -> Demand:
-        demand = io.read_demand(path)
+        options = self.table_options(path)
+        demand = io.read_demand(path, matrix=self.matrix, mapping=self.mapping, **options)
         return demand if self.demand_scale is None else demand.scaled(self.demand_scale)
 
     def projects(self, path: Path) -> list[Project]:
-        return io.read_projects(path)
+        return io.read_projects(path, **self.table_options(path))
+
+    def table_options(self, path: Path) -> dict[str, Any]:
+        """The keywords that every reader takes. Sheets go only to the files that have any."""
+        has_sheets = bool(self.sheet) and path.is_file() and Source(path).is_workbook
+        sheet = self.sheet if has_sheets else None
+        return {"encoding": self.encoding, "decimal": self.decimal, "sheet": sheet}
 
 
 input_options = bundle(
     "inputs",
     Inputs,
     click.option("--demand-scale", type=float, help="Multiply all trips by this."),
+    click.option("--encoding", metavar="NAME", help="Of files that are not Unicode, as cp1251."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark in the files."),
+    click.option(
+        "--sheet", multiple=True, metavar="NAME", help="A sheet to read. May be repeated."
+    ),
+    click.option("--nodes", type=FILE, metavar="FILE", help="The coordinates of the nodes."),
+    click.option("--length-unit", metavar=f"[{'|'.join(METRES)}]", help="Of GMNS lengths."),
+    click.option("--speed-unit", metavar=f"[{'|'.join(METRES_PER_HOUR)}]", help="Of GMNS speeds."),
+    click.option(
+        "--zones",
+        type=click.Choice(ZONE_NAMINGS),
+        help="The GMNS column that the demand names.  [default: zone_id]",
+    ),
+    click.option("--matrix", metavar="NAME", help="The matrix of an OMX file."),
+    click.option("--mapping", metavar="NAME", help="The zone ids of an OMX file, or 1..n."),
 )

@@ -1,0 +1,94 @@
+"""`roadwright check`, and the readers' options as flags."""
+
+import json
+import re
+from pathlib import Path
+
+import openpyxl
+import pytest
+from click.testing import CliRunner
+
+import roadwright
+from roadwright.cli import main
+
+LINKS = "from,to,capacity,time\n1,2,900,3\n2,3,900,4\n"
+DEMAND = "origin,destination,volume\n1,3,10\n"
+
+
+def run(*arguments):
+    result = CliRunner().invoke(main, [str(argument) for argument in arguments])
+    assert result.exit_code == 0, result.output
+    return json.loads(result.stdout) if "--json" in arguments else result.stdout
+
+
+def test_check_of_sound_files(save):
+    output = run("check", save(LINKS), save(DEMAND, "demand.csv"))
+    assert re.search(r"Trips loaded +10\n", output)
+    assert output.endswith("Nothing looks wrong.\n")
+
+
+def test_check_counts_and_lists(save):
+    net = save(
+        "<NUMBER OF NODES> 9\n<NUMBER OF LINKS> 5\n<DEMAND MULTIPLIER> 2\n<END OF METADATA>\n"
+        "1 2 900 1 3 0.15 4\n1 2 800 1 3 0.15 4\n2 3 900 1 4 0.15 4\n3 1 0 1 4 0.15 4\n"
+    )
+    demand = save(DEMAND + "2,2,3\n3,1,1\n", "demand.csv")
+    projects = save(
+        "project,cost,action,from,to,capacity\nsame,1,change,2,3,900\nlost,2,close,3,2,\n"
+        "fine,4,change,3,1,500\n",
+        "projects.csv",
+    )
+    report = run("check", net, demand, "--projects", projects, "--json")
+    findings = report.pop("findings")
+    assert report == {
+        **{"nodes": 3, "links": 4, "zones": 3, "projects": 3, "project_cost": 7},
+        **{"trips": 28, "loaded_trips": 20, "intrazonal_trips": 6, "stranded_trips": 2},
+    }
+    expected = [
+        "5 declared, 4 found",
+        "9 declared, 3 in use",
+        "parallel links (2): link 1 (1 to 2), link 2 (1 to 2)",
+        "zero capacity (1): link 4",
+        "no route: 3 to 1",
+        "project same changes nothing",
+        "line 3: project lost: the network has no link from 3 to 2",
+    ]
+    assert all(part in finding for part, finding in zip(expected, findings, strict=True))
+
+
+def test_check_finds_projects_that_clash(save):
+    projects = save("project,cost,action,link\nA,1,close,1\nB,1,close,1\n", "projects.csv")
+    (finding,) = run("check", save(LINKS), "--projects", projects, "--json")["findings"]
+    assert "only projects of one group" in finding
+
+
+def test_check_counts_candidate_links(shared):
+    assert run("check", shared / "dndp/SiouxFalls/SF_DNDP_10_1.txt", "--json")["projects"] == 10
+
+
+def test_table_flags_reach_the_readers(save, tmp_path):
+    book = openpyxl.Workbook()
+    for name, volume in (("am", 1), ("pm", 2)):
+        sheet = book.create_sheet(name)
+        sheet.append(["origin", "destination", "volume"])
+        sheet.append(["Пляж", 2, volume])
+    book.save(tmp_path / "trips.xlsx")
+    links = save("from;to;capacity;time;b\nПляж;2;9;1.200;0\n".encode("cp1251"))
+    flags = ["--encoding", "cp1251", "--decimal", ",", "--sheet", "pm", "--json"]
+    assert run("assign", links, tmp_path / "trips.xlsx", *flags)["total_travel_time"] == 2400
+
+
+def test_gmns_and_omx_flags_reach_the_readers(shared):
+    lima = shared / "gmns/Lima"
+    flags = ["--length-unit", "ft", "--speed-unit", "mph", "--zones", "node_id", "--json"]
+    assert run("check", lima, lima / "demand.csv", *flags)["stranded_trips"] == 0
+    flags = ["--matrix", "m2", "--mapping", "1..n", "--json"]
+    report = run("check", shared / "gmns/Sioux_Falls", shared / "omx/no_index.omx", *flags)
+    assert report["zones"] == 10
+
+
+@pytest.mark.parametrize("command", ["assign", "projects", "check"])
+def test_every_option_that_a_reader_names_is_a_flag(command):
+    sources = "".join(p.read_text("utf-8") for p in Path(roadwright.io.__path__[0]).glob("*.py"))
+    named = set(re.findall(r"""option\(["'](\w+)""", sources))
+    assert {"decimal", "length_unit"} < named <= {p.name for p in main.commands[command].params}

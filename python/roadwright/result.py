@@ -38,6 +38,8 @@ class Result:
             if a limit came before any such design.
         evaluations: The designs evaluated, not counting repeats.
         history: The state at each improvement of the objective or the bound.
+        runners_up: Up to five next-best allowed designs that the search met, best first, each
+            with its objective. Those that were no close call were solved less tightly.
     """
 
     design: Designs
@@ -52,6 +54,7 @@ class Result:
     evaluations: int
     seconds: float
     history: tuple[Progress, ...] = field(repr=False)
+    runners_up: tuple[tuple[Designs, float], ...] = field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints: plain values, with `None` for those that are not finite."""

@@ -12,6 +12,7 @@ from ._validate import Floats, number, thread_count, whole_number
 from .problems.base import Batch, Evaluator, Problem
 from .problems.decisions import Designs
 from .result import Progress, Result, Status
+from .shortlist import Shortlist
 
 # The cache starts over when it has grown to about this size.
 _CACHE_BYTES = 256 << 20
@@ -59,6 +60,7 @@ class Search:
         self._tolerance = 0.0
         self._seen: dict[bytes, float] = {}
         self._history: list[Progress] = []
+        self._shortlist = Shortlist()
         self._progress = progress
         self._reported_at = -math.inf
 
@@ -152,6 +154,7 @@ class Search:
             evaluations=self.evaluations,
             seconds=self.seconds,
             history=tuple(self._history),
+            runners_up=self._shortlist.without(self.best_design),
         )
 
     def _evaluate_new(self, designs: Designs, *, allowed: bool) -> None:
@@ -179,8 +182,11 @@ class Search:
                 self.evaluations += 1
                 if allowed and value < self.best_objective:
                     self._improve(design, value)
+                elif allowed:
+                    self._shortlist.offer(design, value)
 
     def _improve(self, design: Designs, value: float) -> None:
+        self._shortlist.offer(design, value)
         self.best_design, self.best_objective = design.copy(), value
         if self.lower_bound is not None:
             self.lower_bound = min(self.lower_bound, value)

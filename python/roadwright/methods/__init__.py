@@ -1,13 +1,19 @@
 """The search methods. Pass one to `solve`, or its name for the default parameters."""
 
+from . import operators
+from .ant_system import AntSystem
 from .auto import Auto
 from .base import Method
 from .descent import Descent
 from .enumeration import Enumerate
+from .genetic import Genetic
 
 __all__ = [
+    "AntSystem",
     "Auto",
     "Descent",
     "Enumerate",
+    "Genetic",
     "Method",
+    "operators",
 ]

@@ -3,15 +3,26 @@
 from __future__ import annotations
 
 from .._validate import one_of
+from .ant_system import AntSystem
 from .auto import Auto
 from .base import Method
 from .descent import Descent
 from .enumeration import Enumerate
+from .genetic import Genetic
 
 METHODS: dict[str, Method] = {
     "auto": Auto(),
     "enumerate": Enumerate(),
     "descent": Descent(),
+    "genetic": Genetic(),
+    "ant": AntSystem(),
+    "ant-h1": AntSystem(elitist=True),
+    "ant-h2": AntSystem(mutation=True),
+    "ant-h3": AntSystem(annealing=True),
+    "ant-h4": AntSystem(mutation=True, annealing=True),
+    "ant-h5": AntSystem(elitist=True, mutation=True),
+    "ant-h6": AntSystem(elitist=True, annealing=True),
+    "ant-h7": AntSystem(elitist=True, mutation=True, annealing=True),
 }
 
 

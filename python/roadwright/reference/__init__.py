@@ -4,6 +4,7 @@ They share no code with the Rust core, and the tests hold the core against them.
 """
 
 from .equilibrium import frank_wolfe, relative_gap, total_travel_time
+from .linear_program import linear_program
 from .model import Link, links_of, trips_of
 from .paths import shortest_tree
 from .projects import built_links, evaluate_projects
@@ -13,6 +14,7 @@ __all__ = [
     "built_links",
     "evaluate_projects",
     "frank_wolfe",
+    "linear_program",
     "links_of",
     "relative_gap",
     "shortest_tree",

@@ -29,8 +29,10 @@ from .project import LinkChange, Project
 from .result import Progress, Result
 from .search import Search
 from .solving import solve
+from .studies import Comparison, StudyInterrupted, Sweep, compare, sweep
 
 __all__ = [
+    "Comparison",
     "ConvergenceWarning",
     "Demand",
     "Equilibrium",
@@ -49,8 +51,11 @@ __all__ = [
     "Route",
     "Search",
     "StrandedDemandError",
+    "StudyInterrupted",
+    "Sweep",
     "__version__",
     "assign",
+    "compare",
     "methods",
     "read_demand",
     "read_flows",
@@ -60,6 +65,7 @@ __all__ = [
     "shortest_distances",
     "shortest_route",
     "solve",
+    "sweep",
     "write_gmns",
     "write_tntp",
 ]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import click
 
@@ -11,11 +12,44 @@ from ..errors import Interrupted
 from ..problems.base import Problem
 from ..result import Result
 from ..solving import solve
-from .options import SearchOptions
+from .options import SearchOptions, search_options
 from .output import EXIT_INTERRUPTED, amount, print_json, print_rows
 from .progress import search_bar
 
 _MOST_LISTED = 40
+
+
+class ProblemCommand(click.Command):
+    """Solves the problem that `reader` builds from its own arguments and options."""
+
+    def __init__(self, reader: click.Command, *, verb: str, measure: str) -> None:
+        @click.command(help=reader.help)
+        @search_options
+        def action(problem: Problem, search: SearchOptions) -> None:
+            solve_and_print(problem, search, verb=verb, measure=measure)
+
+        self.reader = reader
+        whole = self.feeding(action, name=str(reader.name))
+        super().__init__(whole.name, params=whole.params, callback=whole.callback, help=whole.help)
+
+    def feeding(self, action: click.Command, *, name: str, without: str = "") -> click.Command:
+        """A command that reads the problem, and hands it to `action` as the argument `problem`."""
+        own = [param for param in self.reader.params if param.name != without]
+
+        def callback(**arguments: Any) -> None:
+            assert self.reader.callback is not None
+            assert action.callback is not None
+            given = {str(p.name): arguments.pop(str(p.name), None) for p in self.reader.params}
+            action.callback(problem=self.reader.callback(**given), **arguments)
+
+        return click.Command(name, params=own + action.params, callback=callback, help=action.help)
+
+
+def problem_command(
+    name: str, *, verb: str, measure: str
+) -> Callable[[Callable[..., Problem]], ProblemCommand]:
+    """Makes a design command of a function that takes click's parameters and returns a problem."""
+    return lambda read: ProblemCommand(click.command(name)(read), verb=verb, measure=measure)
 
 
 def solve_and_print(problem: Problem, options: SearchOptions, *, verb: str, measure: str) -> None:

@@ -38,6 +38,19 @@ time_limit_option = click.option(
     "--time-limit", type=float, metavar="SECONDS", help="Stop after this long."
 )
 threads_option = click.option("--threads", type=int, help="Threads to use.  [default: all cores]")
+max_evaluations_option = click.option(
+    "--max-evaluations", type=int, help="Stop after this many designs."
+)
+method_option = click.option(
+    "--method",
+    type=click.Choice(list(METHODS)),
+    default="auto",
+    metavar="NAME",
+    help=f"One of {', '.join(METHODS)}.  [default: auto]",
+)
+seed_option = click.option(
+    "--seed", type=int, default=0, show_default=True, help="Seed of the search."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 
@@ -70,16 +83,20 @@ class SearchOptions:
 search_options = bundle(
     "search",
     SearchOptions,
-    click.option(
-        "--method",
-        type=click.Choice(list(METHODS)),
-        default="auto",
-        metavar="NAME",
-        help=f"One of {', '.join(METHODS)}.  [default: auto]",
-    ),
-    click.option("--seed", type=int, default=0, show_default=True, help="Seed of the search."),
+    method_option,
+    seed_option,
     time_limit_option,
-    click.option("--max-evaluations", type=int, help="Stop after this many designs."),
+    max_evaluations_option,
     threads_option,
     json_option,
 )
+
+
+@dataclass(frozen=True)
+class Limits:
+    time_limit: float | None
+    max_evaluations: int | None
+    threads: int | None
+
+
+limit_options = bundle("limits", Limits, time_limit_option, max_evaluations_option, threads_option)

@@ -17,12 +17,12 @@ def print_json(value: dict[str, Any]) -> None:
     click.echo(json.dumps(value, allow_nan=False))
 
 
-def print_rows(rows: Iterable[tuple[str, str]]) -> None:
-    """Labels and values in two columns."""
+def print_rows(rows: Iterable[tuple[str, ...]]) -> None:
+    """Texts in aligned columns."""
     listed = list(rows)
-    width = max(len(label) for label, _ in listed)
-    for label, value in listed:
-        click.echo(f"{label:<{width}}  {value}")
+    widths = [max(map(len, column)) for column in zip(*listed, strict=True)]
+    for row in listed:
+        click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
 
 
 def amount(value: float) -> str:

@@ -8,12 +8,12 @@ from pathlib import Path
 import click
 
 from ..problems.project_selection import ProjectSelection
-from .design import solve_and_print
+from .design import problem_command
 from .inputs import FILE, Inputs, input_options
-from .options import EquilibriumOptions, SearchOptions, equilibrium_options, search_options
+from .options import EquilibriumOptions, equilibrium_options
 
 
-@click.command()
+@problem_command("projects", verb="Build", measure="Travel time")
 @click.argument("net", type=FILE)
 @click.argument("demand", type=FILE)
 @click.option(
@@ -25,7 +25,6 @@ from .options import EquilibriumOptions, SearchOptions, equilibrium_options, sea
 @click.option(
     "--budget", required=True, help="An amount, or a share of all projects' cost such as 50%."
 )
-@search_options
 @equilibrium_options
 @input_options
 def projects(
@@ -33,16 +32,14 @@ def projects(
     demand: Path,
     candidates: Path | None,
     budget: str,
-    search: SearchOptions,
     equilibrium: EquilibriumOptions,
     inputs: Inputs,
-) -> None:
+) -> ProjectSelection:
     """Choose the road projects that save most travel time within a budget."""
-    problem = ProjectSelection(
+    return ProjectSelection(
         inputs.network(net),
         inputs.demand(demand),
         inputs.projects(candidates or net),
         budget=budget,
         **asdict(equilibrium),
     )
-    solve_and_print(problem, search, verb="Build", measure="Travel time")

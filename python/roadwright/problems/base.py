@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import threading
 from abc import ABC, abstractmethod
@@ -72,6 +73,12 @@ class Problem(ABC):
         """The names of what a design decides to do."""
         options = self.decisions.checked(design)[0]
         return [self._option_name(int(d), int(options[d])) for d in np.flatnonzero(options)]
+
+    def _with_budget(self, budget: float | str | None) -> Problem:
+        """The same problem under another budget. An evaluator of either serves both."""
+        other = copy.copy(self)
+        other.decisions = self.decisions.with_budget(budget)
+        return other
 
     def _option_name(self, decision: int, option: int) -> str:
         return self.decisions.names[decision]

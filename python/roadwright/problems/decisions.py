@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
 
@@ -46,7 +47,7 @@ class Decisions:
         self.costs: Floats = frozen(np.array(costs, dtype=np.float64))
         counts = self.costs.shape[1] if option_counts is None else option_counts
         self.option_counts: Designs = frozen(np.full(len(self.names), counts, dtype=np.uint8))
-        self.budget = _budget(budget, float(self.costs.max(axis=1, initial=0).sum()))
+        self.budget = _budget(budget, self.costs)
         members: dict[str, list[int]] = {}
         for decision, group in enumerate(groups):
             if group is not None:
@@ -61,6 +62,11 @@ class Decisions:
     def spendable(self) -> float:
         """The budget, with room for rounding."""
         return self.budget * (1 + _BUDGET_ROUNDING)
+
+    def with_budget(self, budget: float | str | None) -> Decisions:
+        other = copy.copy(self)
+        other.budget = _budget(budget, self.costs)
+        return other
 
     def nothing(self) -> Designs:
         return np.zeros(len(self), dtype=np.uint8)
@@ -136,7 +142,7 @@ class Decisions:
         return result
 
 
-def _budget(budget: float | str | None, total: float) -> float:
+def _budget(budget: float | str | None, costs: Floats) -> float:
     if budget is None or budget == math.inf:
         return math.inf
     if not isinstance(budget, str):
@@ -148,7 +154,9 @@ def _budget(budget: float | str | None, total: float) -> float:
         raise InputError(
             f"budget must be an amount such as 8330 or a share such as 50%, not {budget!r}"
         ) from None
-    return number("budget", amount) * (total / 100 if text.endswith("%") else 1)
+    total = float(costs.max(axis=1, initial=0).sum())
+    amount = number("budget", amount)
+    return amount * total / 100 if text.endswith("%") else amount
 
 
 def _requirements(names: tuple[str, ...], requires: Mapping[str, Sequence[str]]) -> Indices:

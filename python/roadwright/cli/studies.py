@@ -1,0 +1,135 @@
+"""`roadwright sweep` and `roadwright compare`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from typing import Any, TypeVar, cast
+
+import click
+
+from .. import studies
+from .._validate import listing
+from ..problems.base import Problem
+from ..studies.runs import StudyProgress
+from .design import ProblemCommand
+from .options import (
+    Limits,
+    json_option,
+    limit_options,
+    method_option,
+    seed_option,
+)
+from .output import EXIT_INTERRUPTED, amount, print_json, print_rows
+from .progress import bar
+from .projects import projects
+
+_Study = TypeVar("_Study", studies.Sweep, studies.Comparison)
+
+
+def _items(text: str) -> list[str]:
+    items = [item.strip() for item in text.split(",")]
+    if any(len(item) > 1 and item.isdigit() and item[0] == "0" for item in items):
+        raise ValueError("commas part the items, so write numbers without thousands marks")
+    return items
+
+
+@click.command()
+@click.option(
+    "--budgets",
+    type=_items,
+    metavar="A,B,...",
+    required=True,
+    help="Amounts or shares of all projects' cost, such as 2000,4000 or 25%,50%.",
+)
+@method_option
+@seed_option
+@limit_options
+@json_option
+def _sweep(
+    problem: Any, budgets: list[str], method: str, seed: int, limits: Limits, as_json: bool
+) -> None:
+    """Choose the best road projects at each of several budgets. Limits are for each budget."""
+
+    def run(progress: StudyProgress) -> studies.Sweep:
+        return studies.sweep(
+            problem, budgets, method, seed=seed, progress=progress, **asdict(limits)
+        )
+
+    _run_and_print(run, _sweep_rows, as_json)
+
+
+@click.command()
+@click.option(
+    "--methods", type=_items, metavar="A,B,...", required=True, help="Such as descent,genetic."
+)
+@click.option("--seeds", type=int, default=10, show_default=True, help="Runs of each method.")
+@click.option("--best", type=float, help="The best objective known.  [default: the best found]")
+@click.option(
+    "--share-cache", is_flag=True, help="Solve each design only once; times are then not fair."
+)
+@limit_options
+@json_option
+def _compare(
+    problem: Problem, methods: list[str], limits: Limits, as_json: bool, **options: Any
+) -> None:
+    """Run each method from several seeds on the problem of this command. Limits are per run."""
+
+    def run(progress: StudyProgress) -> studies.Comparison:
+        return studies.compare(problem, methods, progress=progress, **options, **asdict(limits))
+
+    _run_and_print(run, _comparison_rows, as_json)
+
+
+sweep = projects.feeding(_sweep, name="sweep", without="budget")
+
+
+def compare_group(*commands: ProblemCommand) -> click.Group:
+    return click.Group(
+        "compare",
+        [command.feeding(_compare, name=str(command.name)) for command in commands],
+        help="Compare methods over several seeds, on any of the design problems.",
+    )
+
+
+def _run_and_print(
+    run: Callable[[StudyProgress], _Study],
+    rows: Callable[[_Study], Iterator[tuple[str, ...]]],
+    as_json: bool,
+) -> None:
+    interrupted = False
+    try:
+        with bar("Searching") as update:
+            study = run(lambda done, runs: update and update(done / runs, f"{done} of {runs} runs"))
+    except studies.StudyInterrupted as interruption:
+        study, interrupted = cast(_Study, interruption.study), True
+    if as_json:
+        print_json(study.to_dict())
+    else:
+        print_rows(rows(study))
+    if interrupted:
+        raise click.exceptions.Exit(EXIT_INTERRUPTED)
+
+
+def _sweep_rows(study: studies.Sweep) -> Iterator[tuple[str, ...]]:
+    yield "Budget", "Cost", "Travel time", "Status", "Build"
+    for budget, result in zip(study.budgets, study.results, strict=True):
+        if math.isinf(result.objective):
+            yield amount(budget), "", "", result.status, ""
+        else:
+            built = listing(result.chosen, most=12) or "nothing"
+            yield *map(amount, (budget, result.cost, result.objective)), result.status, built
+
+
+def _comparison_rows(study: studies.Comparison) -> Iterator[tuple[str, ...]]:
+    hits = f"Hits of {amount(study.best)}"
+    yield "Method", hits, "Mean gap", "Worst gap", "Evaluations", "Seconds"
+    for score in study.scores:
+        yield (
+            score.method,
+            f"{score.hits} of {score.runs}",
+            *(f"{100 * gap:.3f} %" for gap in (score.mean_gap, score.worst_gap)),
+            f"{score.mean_evaluations:,.1f}",
+            f"{score.mean_seconds:.3g}",
+        )

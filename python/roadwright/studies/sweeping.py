@@ -1,0 +1,89 @@
+"""`sweep`: the best design at each of several budgets."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from .._routing import require_type
+from ..methods.base import Method
+from ..problems.base import Problem
+from ..problems.project_selection import ProjectSelection
+from ..result import Progress, Result
+from ..shortlist import Shortlist
+from .runs import Run, StudyInterrupted, StudyProgress, perform_all, several
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """One result for each budget, from the least budget to the largest."""
+
+    budgets: tuple[float, ...]
+    results: tuple[Result, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {
+            "results": [
+                {"budget": budget if math.isfinite(budget) else None, **result.to_dict()}
+                for budget, result in zip(self.budgets, self.results, strict=True)
+            ]
+        }
+
+
+def sweep(
+    problem: ProjectSelection,
+    budgets: Iterable[float | str],
+    method: str | Method = "auto",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    max_evaluations: int | None = None,
+    threads: int | None = None,
+    progress: StudyProgress | None = None,
+) -> Sweep:
+    """Solve the problem at each budget, in place of its own. The searches share one cache.
+
+    Args:
+        budgets: Amounts, or shares of the cost of all projects such as `"50%"`.
+        time_limit: For each budget, as is `max_evaluations`.
+        progress: Called before each search, with the number done and the number of all.
+
+    Raises:
+        StudyInterrupted: After Ctrl-C. It is a `KeyboardInterrupt` with the `study` so far.
+    """
+    require_type("problem", problem, ProjectSelection)
+    funded = {p.budget: p for p in map(problem._with_budget, several("budgets", budgets))}
+    amounts = sorted(funded)
+    runs = [Run(funded[a], method, seed, time_limit, max_evaluations, threads) for a in amounts]
+    results, interrupted = perform_all(runs, share_cache=True, progress=progress)
+    best = [_best_of(own, results, run.problem) for own, run in zip(results, runs, strict=False)]
+    study = Sweep(tuple(amounts[: len(best)]), tuple(best))
+    if interrupted:
+        raise StudyInterrupted(study)
+    return study
+
+
+def _best_of(own: Result, results: Sequence[Result], problem: Problem) -> Result:
+    """Takes over a better design from another budget, so that more money never does worse."""
+    affordable = [other for other in results if problem.decisions.allows(other.design)]
+    best = min([own, *affordable], key=lambda result: result.objective)
+    if (best.design == own.design).all():
+        return own
+    bound = None if own.lower_bound is None else min(own.lower_bound, best.objective)
+    shortlist = Shortlist()
+    for design, objective in ((own.design, own.objective), *own.runners_up):
+        shortlist.offer(design, objective)
+    return replace(
+        own,
+        design=best.design,
+        chosen=best.chosen,
+        objective=best.objective,
+        cost=best.cost,
+        lower_bound=bound,
+        runners_up=shortlist.without(best.design),
+        status="feasible" if math.isinf(own.objective) else own.status,
+        history=(*own.history, Progress(own.evaluations, own.seconds, best.objective, bound)),
+    )

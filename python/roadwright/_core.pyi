@@ -102,3 +102,51 @@ class CongestedEvaluator:
         threads: int,
         poll: Callable[[], object] | None,
     ) -> None: ...
+
+@final
+class ShortestPathModel:
+    # `settings` has a row (decision, option, link) for each of `states`, which are link weights.
+    def __new__(
+        cls,
+        graph: Graph,
+        origin: _Positions,
+        destination: _Positions,
+        volume: _Floats,
+        weights: _Floats,
+        option_counts: _Options,
+        settings: _Positions,
+        states: _Floats,
+        costs: _Floats,
+        charged: bool,
+    ) -> Self: ...
+    @property
+    def size(self) -> int: ...
+    def evaluate(self, designs: _Options, out: _Floats, seconds: float, threads: int) -> None: ...
+
+@final
+class ShortestPathEvaluator:
+    def __new__(cls, model: ShortestPathModel) -> Self: ...
+    def go_to(self, design: _Options, threads: int) -> float: ...
+    def evaluate_moves(
+        self,
+        design: _Options,
+        decisions: NDArray[np.intp],
+        options: _Options,
+        out: _Floats,
+        stop_below: float,
+        seconds: float,
+        threads: int,
+    ) -> None: ...
+    def walk(
+        self,
+        design: _Options,
+        decisions: NDArray[np.intp],
+        options: _Options,
+        slack: _Floats,
+        budget: float,
+        max_evaluations: int,
+        seconds: float,
+        threads: int,
+    ) -> None: ...
+    # The latest walk: last design and value, best design and value, moves done, evaluations.
+    def walked(self) -> tuple[_Options, float, _Options, float, int, int]: ...

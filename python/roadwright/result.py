@@ -36,7 +36,8 @@ class Result:
         status: `optimal` if the bound proves it, else `feasible`. `infeasible` if the method
             ended and had found no design that serves all demand. `interrupted` after Ctrl-C, or
             if a limit came before any such design.
-        evaluations: The designs evaluated, not counting repeats.
+        evaluations: The designs evaluated, not counting repeats. Under shortest-path routing
+            every move that is tried counts, as that is quicker than looking it up.
         history: The state at each improvement of the objective or the bound.
         runners_up: Up to five next-best allowed designs that the search met, best first, each
             with its objective. Those that were no close call were solved less tightly.

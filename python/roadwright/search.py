@@ -9,14 +9,19 @@ from collections.abc import Callable
 import numpy as np
 
 from ._validate import Floats, number, thread_count, whole_number
-from .problems.base import Batch, Evaluator, Problem
+from .problems.base import Batch, Evaluator, MoveEvaluator, Problem
 from .problems.decisions import Designs
+from .problems.moves import Moves
 from .result import Progress, Result, Status
 from .shortlist import Shortlist
 
 # The cache starts over when it has grown to about this size.
 _CACHE_BYTES = 256 << 20
 _PROGRESS_INTERVAL = 0.05
+# The share by which the value of a move may differ from that of its design, through rounding.
+ROUNDING = 1e-12
+# Whole designs evaluated at once on the way to an early stop: at first, and at most.
+_WAVES = (2, 16)
 
 
 class LimitReached(Exception):
@@ -123,6 +128,52 @@ class Search:
         """The objective of one design."""
         return float(self.evaluate(design[None])[0])
 
+    def evaluate_moves(
+        self, design: Designs, moves: Moves, *, stop_below: float = -math.inf
+    ) -> Floats:
+        """The objective after each move, up to and including the first below `stop_below`.
+
+        The values are right to the share `ROUNDING`. The best design's objective is exact.
+        """
+        if not isinstance(self.evaluator, MoveEvaluator):
+            return self._evaluate_moved(design, moves, stop_below)
+        self.check_limits()
+        values: Floats = np.full(int(min(len(moves), self.evaluations_left)), np.nan)
+        batch = Batch(self.threads, self.seconds_left)
+        try:
+            self.evaluator.evaluate_moves(design, moves[: len(values)], values, stop_below, batch)
+        finally:
+            values = values[~np.isnan(values)]
+            self.evaluations += len(values)
+            rows = np.flatnonzero(values < self.best_objective * (1 - ROUNDING))
+            if len(rows) and len(rows := rows[moves[rows].allowed(self.decisions, design)]):
+                best = moves.made(design, rows[values[rows].argmin()])
+                self._offer(best, self.evaluator.go_to(best, batch))
+        if len(values) < len(moves) and not (len(values) and values[-1] < stop_below):
+            raise LimitReached
+        return values
+
+    def walk(self, design: Designs, moves: Moves, slack: Floats) -> tuple[Designs, float]:
+        """Take each move in turn if it raises the objective by less than its `slack`.
+
+        Moves that change nothing or break a rule are passed over. From a design that strands
+        demand any other move is taken. Returns the last design and its objective.
+        """
+        tied = self.decisions.groups or len(self.decisions.requires)
+        if tied or not isinstance(self.evaluator, MoveEvaluator):
+            return self._walk_move_by_move(design, moves, slack)
+        self.check_limits()
+        most = int(min(len(moves), self.evaluations_left))
+        try:
+            self.evaluator.walk(design, moves, slack, most, Batch(self.threads, self.seconds_left))
+        finally:
+            walked = self.evaluator.walked()
+            self.evaluations += walked.evaluations
+            self._offer(walked.best_design, walked.best_value)
+        if walked.moves_done < len(moves):
+            raise LimitReached
+        return walked.design, walked.value
+
     def evaluate_baseline(self) -> None:
         self.baseline = self.value(self.decisions.nothing())
 
@@ -156,6 +207,32 @@ class Search:
             history=tuple(self._history),
             runners_up=self._shortlist.without(self.best_design),
         )
+
+    def _evaluate_moved(self, design: Designs, moves: Moves, stop_below: float) -> Floats:
+        values = np.empty(0)
+        while len(values) < len(moves):
+            done = len(values)
+            wave = int(np.clip(done // 2, *_WAVES)) if stop_below > -math.inf else len(moves)
+            values = np.append(values, self.evaluate(moves[done : done + wave].designs(design)))
+            if len(below := np.flatnonzero(values < stop_below)):
+                return values[: below[0] + 1]
+        return values
+
+    def _walk_move_by_move(
+        self, design: Designs, moves: Moves, slack: Floats
+    ) -> tuple[Designs, float]:
+        value = self.value(design)
+        for row, most in enumerate(slack.tolist()):
+            moved = moves.made(design, row)
+            if (moved != design).any() and self.decisions.allows(moved):
+                after = float(self.evaluate_moves(design, moves[row : row + 1])[0])
+                if math.isinf(value) or after - value < most:
+                    design, value = moved, after
+        return design, value
+
+    def _offer(self, design: Designs, value: float) -> None:
+        if value < self.best_objective and self.decisions.allows(design):
+            self._improve(design, value)
 
     def _evaluate_new(self, designs: Designs, *, allowed: bool) -> None:
         if not len(designs):

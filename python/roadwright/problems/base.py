@@ -8,13 +8,14 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._validate import Floats, thread_count
 from .decisions import Decisions, Designs
+from .moves import Moves
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,41 @@ class Evaluator(ABC):
     @abstractmethod
     def evaluate(self, designs: Designs, values: Floats, batch: Batch) -> None:
         """Write each objective into `values`. What is finished is there even after an exception."""
+
+
+class Walked(NamedTuple):
+    """Where a walk ended, the best design that it moved to, and how far it came."""
+
+    design: Designs
+    value: float
+    best_design: Designs
+    best_value: float
+    moves_done: int
+    evaluations: int
+
+
+class MoveEvaluator(Evaluator):
+    """An evaluator that scores a move for less than a whole design."""
+
+    @abstractmethod
+    def go_to(self, design: Designs, batch: Batch) -> float:
+        """Exactly what `evaluate` gives, quickly if the design is near the last one."""
+
+    @abstractmethod
+    def evaluate_moves(
+        self, design: Designs, moves: Moves, values: Floats, stop_below: float, batch: Batch
+    ) -> None:
+        """Write the objective after each move, in order, as far as the first below `stop_below`."""
+
+    @abstractmethod
+    def walk(
+        self, design: Designs, moves: Moves, slack: Floats, max_evaluations: int, batch: Batch
+    ) -> None:
+        """Do what `Search.walk` describes, minding the budget but no other rule."""
+
+    @abstractmethod
+    def walked(self) -> Walked:
+        """The outcome of the latest `walk`, even if that ended in an exception."""
 
 
 class Problem(ABC):

@@ -8,6 +8,7 @@ from .linear_program import linear_program
 from .model import Link, links_of, trips_of
 from .paths import shortest_tree
 from .projects import built_links, evaluate_projects
+from .shortest_designs import routing_cost
 
 __all__ = [
     "Link",
@@ -17,6 +18,7 @@ __all__ = [
     "linear_program",
     "links_of",
     "relative_gap",
+    "routing_cost",
     "shortest_tree",
     "total_travel_time",
     "trips_of",

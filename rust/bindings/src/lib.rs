@@ -6,6 +6,7 @@ mod congested;
 mod errors;
 mod graph;
 mod runtime;
+mod shortest;
 
 use pyo3::prelude::*;
 
@@ -19,6 +20,8 @@ mod _core {
     use crate::errors::{Overflow, Stopped, Stranded};
     #[pymodule_export]
     use crate::graph::{Graph, Router};
+    #[pymodule_export]
+    use crate::shortest::{ShortestPathEvaluator, ShortestPathModel};
 
     #[pymodule_export]
     #[allow(non_upper_case_globals)]

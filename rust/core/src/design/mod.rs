@@ -1,6 +1,7 @@
 //! Designs, and the evaluators that turn them into objectives.
 
 mod congested;
+pub mod shortest;
 mod space;
 mod warm_starts;
 

@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 from .._validate import one_of
+from .annealing import Annealing
 from .ant_system import AntSystem
 from .auto import Auto
 from .base import Method
 from .descent import Descent
 from .enumeration import Enumerate
 from .genetic import Genetic
+from .tabu import Tabu, published
 
 METHODS: dict[str, Method] = {
     "auto": Auto(),
     "enumerate": Enumerate(),
     "descent": Descent(),
+    "annealing": Annealing(),
+    "tabu": Tabu(),
+    "greedy": Tabu(iterations=0, patience=0),
+    "tabu-fixed": published("fixed"),
+    "tabu-alternating": published("alternating"),
+    "tabu-varying": published("varying"),
+    "tabu-diversifying": published("diversifying"),
     "genetic": Genetic(),
     "ant": AntSystem(),
     "ant-h1": AntSystem(elitist=True),

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._validate import Floats, thread_count
+from .._validate import Floats, Indices, thread_count
 from .decisions import Decisions, Designs
 from .moves import Moves
 
@@ -118,6 +118,10 @@ class Problem(ABC):
 
     def _option_name(self, decision: int, option: int) -> str:
         return self.decisions.names[decision]
+
+    def _option_states(self) -> Indices:
+        """By option: a row of the states that it stands for. Tabu search remembers these."""
+        return np.arange(self.decisions.costs.shape[1])[:, None]
 
     @abstractmethod
     def _new_evaluator(self) -> Evaluator:

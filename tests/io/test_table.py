@@ -50,7 +50,7 @@ def test_a_name_does_not_settle_the_decimal_mark(save):
         (HEADER + "1,2,1_0\n", "expected a number, found '1_0'"),
         (HEADER + "1,2,\n", "expected a number, found an empty cell"),
         (HEADER + "1,2,5\n\n2,1,-5\n", r"line 4, column 3 \(volume\): .* 0 or more, found -5"),
-        (HEADER + "1,2,5\nTotal,,5\n", r"line 3, column 2 \(destination\): expected an id"),
+        (HEADER + "1,2,5\nNorth,,5\n", r"line 3, column 2 \(destination\): expected an id"),
         (HEADER + '1,2,5\n2,1,"5\n3,1,5\n', "line 3: a quote opens here and is never closed"),
         ("origin,destination,trips,flow\n1,2,3,4\n", "columns 3 .* and 4 .* could both be volume"),
         (HEADER + "1,2,5\0\n2,1,5", "line 2: expected text"),
@@ -89,6 +89,22 @@ def test_a_short_last_row_warns(save):
 def test_ids_stay_as_written(save):
     demand = read_demand(save(HEADER + "007,1.10,5\n7.0,1.1,5\n"))
     assert (demand.origin.tolist(), demand.destination.tolist()) == (["007", "7"], ["1.10", "1.1"])
+
+
+def test_ids_with_an_exponent(save):
+    demand = read_demand(save(HEADER + "1e+05,1.23457E+11,5\n"))
+    assert (demand.origin[0], demand.destination[0]) == ("100000", "1.23457E+11")
+
+
+@pytest.mark.parametrize(
+    ("rows", "total"), [("1,2,5\nTotal,2,5", 5), ("a,b,5\nSum,,5", 5), ("a,2,5\nTotal,2,5", 10)]
+)
+def test_a_last_row_of_totals_is_skipped_unless_it_may_be_data(save, rows, total):
+    assert read_demand(save(HEADER + rows)).total == total
+
+
+def test_a_title_that_looks_like_tntp(save):
+    assert read_demand(save("Origin destination matrix: 2040\n" + HEADER + "1,2,5")).total == 5
 
 
 def test_flags(save):

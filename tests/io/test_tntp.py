@@ -116,6 +116,8 @@ def test_a_wrong_node_count_is_only_a_remark(save, caplog):
         (read_demand, TRIPS.replace("21", "-21"), "line 8, trips from 3 to 1: .*found -21"),
         (read_demand, TRIPS.replace("10.5", ""), "line 4, character 3: expected 'destination"),
         (read_demand, TRIPS.replace("Origin 1\n", ""), "line 3, character 3: expected 'Origin'"),
+        (read_demand, "<DEMAND MULTIPLIER> 1,125\n" + TRIPS, "line 1, .* may be .*--decimal"),
+        (read_network, "<END OF METADATA>\n1\t2\t9\t\t3\t1\t4\t0\t0\t1", "column 4 is empty"),
         (read_projects, NET, "no link has a Cost"),
     ],
 )

@@ -44,6 +44,12 @@ def test_two_likely_sheets_need_a_choice(xlsx, evening):
     assert read_demand(path, sheet="PM").total == 7
 
 
+def test_a_sheet_of_nodes_for_links_in_a_text_file(xlsx, save):
+    nodes = xlsx(**{name: [["node", "x", "y"], [1, x, 0]] for name, x in (("old", 3), ("new", 4))})
+    links = save("from,to,capacity,time\n1,1,9,3\n")
+    assert read_network(links, nodes=nodes, sheet="new").coordinates == {1: (4, 0)}
+
+
 def test_stored_numbers_ignore_the_decimal_mark_of_text(xlsx):
     path = xlsx(trips=[HEADER, [1, 2, 1.125], [2, 1, "0,5"], [3, 1, "1.200"]])
     assert read_demand(path).volume.tolist() == [1.125, 0.5, 1200]

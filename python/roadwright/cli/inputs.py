@@ -41,7 +41,7 @@ class Inputs:
             length_unit=self.length_unit,
             speed_unit=self.speed_unit,
             zones=self.zones,
-            **self.table_options(path),
+            **self.table_options(path, self.nodes),
         )
 
     def demand(self, path: Path) -> Demand:
@@ -52,9 +52,11 @@ class Inputs:
     def projects(self, path: Path) -> list[Project]:
         return io.read_projects(path, **self.table_options(path))
 
-    def table_options(self, path: Path) -> dict[str, Any]:
+    def table_options(self, *paths: Path | None) -> dict[str, Any]:
         """The keywords that every reader takes. Sheets go only to the files that have any."""
-        has_sheets = bool(self.sheet) and path.is_file() and Source(path).is_workbook
+        has_sheets = self.sheet and any(
+            path and path.is_file() and Source(path).is_workbook for path in paths
+        )
         sheet = self.sheet if has_sheets else None
         return {"encoding": self.encoding, "decimal": self.decimal, "sheet": sheet}
 

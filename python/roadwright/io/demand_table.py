@@ -15,10 +15,9 @@ from .header import Header, find_header, only_sheet, top_rows
 from .messages import quoted, remarks
 from .numerals import readings
 from .source import Source
-from .table import open_table, parse_id, table_under
+from .table import TOTALS, open_table, parse_id, table_under
 
 _LONG_COLUMNS = (ORIGIN, DESTINATION, VOLUME)
-_TOTALS = ("total", "totals", "sum", "grandtotal")
 
 
 def read_demand_table(source: Source) -> Demand:
@@ -60,12 +59,12 @@ def _read_matrix(source: Source, header: Header) -> Demand:
     corner = header.matches["origin"][0]
     destinations, positions = [], {"origin": corner}
     for position, cell in enumerate(header.cells):
-        if position > corner and cell and keyword(cell) not in _TOTALS:
+        if position > corner and cell and keyword(cell) not in TOTALS:
             destinations.append(str(parse_id(cell)))
             if positions.setdefault(f"to {destinations[-1]}", position) != position:
                 raise InputError(f"{header.place}, column {position + 1}: zone {cell} is repeated")
     table = table_under(source, header, positions, [f"to {zone}" for zone in destinations])
-    table = table.where([keyword(cell) not in _TOTALS for cell in table.texts("origin")])
+    table = table.where([keyword(cell) not in TOTALS for cell in table.texts("origin")])
     table.require_full_rows()
 
     origins = table.ids("origin")

@@ -55,10 +55,12 @@ def read_network(
     """
     if isinstance(path, str | os.PathLike) and os.path.isdir(path):
         path = link_file(Path(path))
-    source = Source(path, encoding=encoding, decimal=decimal, sheet=sheet)
+    source = Source(path, encoding=encoding, decimal=decimal)
     node_source = None if nodes is None else Source(nodes, encoding=encoding, decimal=decimal)
-    if node_source is not None and node_source.is_workbook:
-        node_source.sheets = source.sheets
+    if sheet:
+        workbooks = [file for file in (source, node_source) if file and file.is_workbook]
+        for file in workbooks or [source]:
+            file.choose_sheets(sheet)
     gmns_options = {"length_unit": length_unit, "speed_unit": speed_unit, "zones": zones}
     if not is_tntp(source) and is_gmns(source):
         return read_gmns(source, node_source, **gmns_options)

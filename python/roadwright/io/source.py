@@ -45,7 +45,10 @@ class Source:
         self.name = str(self.path)
         self.encoding = encoding
         self.decimal = decimal
-        self.sheets = (sheet,) if isinstance(sheet, str) else tuple(sheet or ())
+        self.choose_sheets(sheet or ())
+
+    def choose_sheets(self, names: str | Sequence[str]) -> None:
+        self.sheets = (names,) if isinstance(names, str) else tuple(names)
         if self.sheets and not self.is_workbook:
             raise InputError(f"{self.name}: a sheet is named, but this is not an .xlsx workbook")
 

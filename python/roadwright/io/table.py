@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
-from itertools import compress
+from itertools import compress, zip_longest
 from typing import TypeVar
 
 import numpy as np
@@ -22,7 +22,7 @@ from ..errors import InputError, RowError
 from .columns import Column, keyword
 from .grid import Row
 from .header import Header, find_header
-from .messages import quoted, warn
+from .messages import quoted, remarks, warn
 from .notation import Notation
 from .numerals import readings
 from .source import Source
@@ -31,6 +31,9 @@ _Meaning = TypeVar("_Meaning")
 
 # Data frames write the id 7 as 7.0. Not so 7.000, which may be seven thousand, nor 007.
 _WHOLE_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:[.,]0{1,2}|\.0{4,})?")
+# R writes the id 100000 as 1e+05. From 1e+11 on, Excel drops digits, so that is no id.
+_EXPONENT = re.compile(r"[1-9](?:\.[0-9]+)?[eE]\+0[0-9]")
+TOTALS = ("total", "totals", "sum", "grandtotal")
 _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "x", "wahr", "vrai"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "falsch", "faux"), False)
 
@@ -180,6 +183,8 @@ class Table:
 
 
 def parse_id(cell: str) -> Id:
+    if _EXPONENT.fullmatch(cell) and float(cell).is_integer():
+        return int(float(cell))
     whole = _WHOLE_NUMBER.fullmatch(cell)
     return int(whole[1]) if whole else str(cell)
 
@@ -195,6 +200,9 @@ def table_under(
     source: Source, header: Header, positions: Mapping[str, int], numeric: Sequence[str]
 ) -> Table:
     rows = [row for row in header.grid.rows() if row[0] > header.line]
+    if _ends_with_totals(rows):
+        remarks.info(f"{header.grid.name}: the last row holds totals, and is not read")
+        rows.pop()
     table = Table(
         header.grid.name,
         rows,
@@ -208,6 +216,21 @@ def table_under(
         raise InputError(f"{header.place}: expected rows under the header, found none")
     _check_widths(table, rows, header)
     return table
+
+
+def _ends_with_totals(rows: Sequence[Row]) -> bool:
+    """Whether the last row is a label such as Total and then numbers, and cannot be data."""
+    if len(rows) < 2:
+        return False
+    last, above = rows[-1][1], [cells for _, cells in rows[:-1]]
+    at = next(position for position, cell in enumerate(last) if cell)
+    if keyword(last[at]) not in TOTALS or not all(map(readings, filter(None, last[at + 1 :]))):
+        return False
+    # Something may be named Total, but not among numbers, nor with its other cells missing.
+    columns = list(zip_longest(last, *above, fillvalue=""))
+    return all(map(readings, columns[at][1:])) or any(
+        not column[0] and all(column[1:]) for column in columns[at + 1 :]
+    )
 
 
 def _check_widths(table: Table, rows: Sequence[Row], header: Header) -> None:

@@ -12,13 +12,14 @@ from .columns import Column, keyword
 from .grid import Row
 from .header import match_columns
 from .messages import quoted
+from .notation import Notation
 from .numerals import readings
 from .source import Source
 from .table import Table
 
 _TAG = re.compile(r"\s*<([^<>\n]*)>(.*)")
 _KNOWN_TAG = re.compile(r"^[^\S\n]*<\s*(number|end|first|total)[\s_]*(of|thru|od)", re.I | re.M)
-_ORIGIN = re.compile(r"^[^\S\n]*origin\s+\S+\s+[^\s:]+\s*:", re.I | re.M)
+_ORIGIN = re.compile(r"^[^\S\n]*origin\s+\d+\s+\d+\s*:", re.I | re.M)
 
 
 def is_tntp(source: Source) -> bool:
@@ -55,9 +56,10 @@ class TntpFile:
         text = self.text(tag)
         if text is None:
             return None
-        values = readings(text)
-        marks = self.source.decimal or ".,"
-        value = next((values[mark] for mark in marks if mark in values), math.nan)
+        try:
+            value = Notation(lambda _: [], (), self.source.decimal, True).number(tag, text)
+        except InputError as error:
+            raise self.error(tag, str(error)) from None
         if not 0 <= value < math.inf:
             raise self.error(tag, f"expected a number of 0 or more, found {quoted(text)}")
         return value
@@ -88,7 +90,7 @@ class TntpFile:
         """The fields of each line. All lines have as many, so that no column can slip."""
         split = ((line, content.replace(";", " ").split()) for line, content, _ in self.lines())
         rows = [(line, fields) for line, fields in split if fields]
-        while rows and not any(readings(field) for field in rows[0][1][:2]):
+        while rows and 2 * sum(bool(readings(field)) for field in rows[0][1]) < len(rows[0][1]):
             del rows[0]  # headings that are not marked as a comment
         if not rows:
             raise InputError(f"{self.source.name}: expected {what}, found none")
@@ -122,9 +124,13 @@ class TntpFile:
         decimal = self.source.decimal
         return Table(self.source.name, rows, positions, numeric=numeric, decimal=decimal)
 
+    def tabbed_cells(self, line: int) -> list[str]:
+        """A line split at its tabs, which keeps the empty fields."""
+        text = self.body.split("\n")[line - self.first_line].partition("~")[0]
+        return [cell.strip() for cell in text.replace(";", "").strip().split("\t")]
+
     def _explain_width(self, line: int, short: bool) -> str:
-        text = self.body.split("\n")[line - self.first_line]
-        cells = [cell.strip() for cell in text.strip().split("\t")]
+        cells = self.tabbed_cells(line)
         if short and "" in cells:
             return f"column {cells.index('') + 1} is empty"
         return "a value is missing, or the file is cut short" if short else "remove the extra ones"

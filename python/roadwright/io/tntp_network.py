@@ -21,6 +21,7 @@ from .tntp import TntpFile
 _STANDARD_ORDER = ("from", "to", "capacity", "length", "free_flow_time", "b", "power")
 _COLUMNS = (FROM, TO, *PARAMETERS, Column("cost"))
 _TOLL_POSITION, _COST_POSITION = 8, 10
+_USUAL_WIDTH = 10
 # In a header that is spaced and not tabbed, these words go on with the heading before them.
 _SECOND_WORDS = re.compile(r" +(?=(?:node|flow|time|limit)\b|\()|(?<=link) +", re.IGNORECASE)
 
@@ -124,6 +125,12 @@ def _link_table(file: TntpFile) -> Table:
             line,
             "expected a link (from, to, capacity, length, free flow time, b, power), "
             f"found {' '.join(fields[:8])[:60]!r}",
+        )
+    cells = file.tabbed_cells(line)
+    if "" in cells and len(fields) < len(cells) == _USUAL_WIDTH:
+        # Empty on every line, so that counting the fields does not show it.
+        raise file.source.error(
+            line, f"expected a value, but column {cells.index('') + 1} is empty"
         )
     named = _named_positions(file, line)
     positions = {name: position for position, name in enumerate(_STANDARD_ORDER)}

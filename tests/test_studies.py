@@ -106,11 +106,13 @@ def command(shared, *words):
 
 
 def test_the_sweep_command(shared):
-    printed = json.loads(command(shared, "sweep", "--budgets", "30,10", "--json").stdout)
+    printed = json.loads(
+        command(shared, "sweep", "projects", "--budgets", "30,10", "--json").stdout
+    )
     found = [(row["budget"], row["objective"]) for row in printed["results"]]
     assert found == [(10, pytest.approx(4077.862)), (30, pytest.approx(2671.202))]
-    assert "2,671.2" in command(shared, "sweep", "--budgets", "30").stdout
-    assert command(shared, "sweep", "--budgets", "1,000").exit_code == 2
+    assert "2,671.2" in command(shared, "sweep", "projects", "--budgets", "30").stdout
+    assert command(shared, "sweep", "projects", "--budgets", "1,000").exit_code == 2
 
 
 def test_the_compare_command(shared):

@@ -1,6 +1,6 @@
 """Transport network design on a fast traffic equilibrium core."""
 
-from . import methods
+from . import methods, report
 from ._core import __version__
 from .assignment import Equilibrium, assign
 from .demand import Demand
@@ -62,6 +62,7 @@ __all__ = [
     "read_network",
     "read_nodes",
     "read_projects",
+    "report",
     "shortest_distances",
     "shortest_route",
     "solve",

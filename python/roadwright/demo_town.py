@@ -113,6 +113,11 @@ def network() -> Network:
     )
 
 
+def river() -> list[tuple[float, float]]:
+    """Its course, for maps."""
+    return [_coordinates((WEST_BANK + 0.5, step / 8)) for step in range(-16, 8 * ROWS + 1)]
+
+
 def demand() -> Demand:
     """Trips from homes to jobs, by a gravity model."""
     origins, destinations, volumes = [], [], []

@@ -164,8 +164,9 @@ class Search:
             return self._walk_move_by_move(design, moves, slack)
         self.check_limits()
         most = int(min(len(moves), self.evaluations_left))
+        batch = Batch(self.threads, self.seconds_left, budget=self.decisions.spendable)
         try:
-            self.evaluator.walk(design, moves, slack, most, Batch(self.threads, self.seconds_left))
+            self.evaluator.walk(design, moves, slack, most, batch)
         finally:
             walked = self.evaluator.walked()
             self.evaluations += walked.evaluations

@@ -17,7 +17,7 @@ from .demo import demo
 from .fetch import fetch
 from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED
 from .projects import projects
-from .studies import compare_group, sweep
+from .studies import compare_group, sweep_group
 
 
 class _Commands(click.Group):
@@ -55,5 +55,5 @@ main.add_command(check)
 main.add_command(demo)
 main.add_command(fetch)
 main.add_command(projects)
-main.add_command(sweep)
+main.add_command(sweep_group(projects))
 main.add_command(compare_group(projects))

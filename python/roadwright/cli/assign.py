@@ -8,15 +8,17 @@ from pathlib import Path
 
 import click
 
-from .. import assignment
+from .. import assignment, report
 from .inputs import FILE, Inputs, input_options
 from .options import (
     EquilibriumOptions,
     equilibrium_options,
     json_option,
+    out_option,
     threads_option,
     time_limit_option,
 )
+from .out import check_out, writing
 from .output import amount, print_json, print_rows
 from .progress import gap_bar
 
@@ -44,6 +46,7 @@ from .progress import gap_bar
 @time_limit_option
 @threads_option
 @json_option
+@out_option
 @input_options
 def assign(
     net: Path,
@@ -56,10 +59,12 @@ def assign(
     time_limit: float | None,
     threads: int | None,
     as_json: bool,
+    out: Path | None,
     inputs: Inputs,
 ) -> None:
     """Route the trips of DEMAND over the network NET."""
     network, trips = inputs.network(net), inputs.demand(demand)
+    check_out(out)
     with gap_bar(equilibrium.gap or assignment.ALGORITHMS[algorithm][0]) as progress:
         result = assignment.assign(
             network,
@@ -77,6 +82,10 @@ def assign(
         print_json(result.to_dict())
     else:
         print_rows(_summary(result))
+    if out is not None:
+        factors = {name: getattr(equilibrium, name) for name in ("toll_factor", "distance_factor")}
+        with writing(out):
+            report.write_assignment(out, network, trips, result, **factors, threads=threads)
 
 
 def _summary(result: assignment.Equilibrium) -> Iterator[tuple[str, str]]:

@@ -28,4 +28,6 @@ def demo(budget: str, search: SearchOptions) -> None:
             f"hour, {len(projects)} candidate projects.\n"
             "Costs are in millions and travel time in vehicle-minutes.\n"
         )
-    solve_and_print(problem, search, verb="Build", measure="Travel time")
+    solve_and_print(
+        problem, search, verb="Build", measure="Travel time", rivers=[demo_town.river()]
+    )

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import click
+from numpy.typing import ArrayLike
 
+from .. import report
 from ..errors import Interrupted
 from ..problems.base import Problem
 from ..result import Result
 from ..solving import solve
 from .options import SearchOptions, search_options
+from .out import check_out, writing
 from .output import EXIT_INTERRUPTED, amount, print_json, print_rows
 from .progress import search_bar
 
@@ -52,8 +55,16 @@ def problem_command(
     return lambda read: ProblemCommand(click.command(name)(read), verb=verb, measure=measure)
 
 
-def solve_and_print(problem: Problem, options: SearchOptions, *, verb: str, measure: str) -> None:
+def solve_and_print(
+    problem: Problem,
+    options: SearchOptions,
+    *,
+    verb: str,
+    measure: str,
+    rivers: Sequence[ArrayLike] = (),
+) -> None:
     """`verb` heads the list of what was chosen, and `measure` names the objective."""
+    check_out(options.out)
     interrupted = False
     try:
         with search_bar(options.time_limit, options.max_evaluations) as progress:
@@ -72,6 +83,16 @@ def solve_and_print(problem: Problem, options: SearchOptions, *, verb: str, meas
         print_json(result.to_dict())
     else:
         print_rows(_summary(problem, result, verb, measure))
+    if options.out is not None:
+        with writing(options.out):
+            report.write(
+                options.out,
+                problem,
+                result,
+                quick=interrupted,
+                rivers=rivers,
+                threads=options.threads,
+            )
     if interrupted:
         raise click.exceptions.Exit(EXIT_INTERRUPTED)
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 import click
@@ -51,6 +52,12 @@ method_option = click.option(
 seed_option = click.option(
     "--seed", type=int, default=0, show_default=True, help="Seed of the search."
 )
+out_option = click.option(
+    "--out",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="DIR",
+    help="Write a report, tables and the network to this folder.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 
@@ -78,6 +85,7 @@ class SearchOptions:
     max_evaluations: int | None
     threads: int | None
     as_json: bool
+    out: Path | None
 
 
 search_options = bundle(
@@ -89,6 +97,7 @@ search_options = bundle(
     max_evaluations_option,
     threads_option,
     json_option,
+    out_option,
 )
 
 

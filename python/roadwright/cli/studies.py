@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import click
 
-from .. import studies
+from .. import report, studies
 from .._validate import listing
 from ..problems.base import Problem
 from ..studies.runs import StudyProgress
@@ -19,11 +20,12 @@ from .options import (
     json_option,
     limit_options,
     method_option,
+    out_option,
     seed_option,
 )
+from .out import check_out, writing
 from .output import EXIT_INTERRUPTED, amount, print_json, print_rows
 from .progress import bar
-from .projects import projects
 
 _Study = TypeVar("_Study", studies.Sweep, studies.Comparison)
 
@@ -41,23 +43,30 @@ def _items(text: str) -> list[str]:
     type=_items,
     metavar="A,B,...",
     required=True,
-    help="Amounts or shares of all projects' cost, such as 2000,4000 or 25%,50%.",
+    help="Amounts or shares of all candidates' cost, such as 2000,4000 or 25%,50%.",
 )
 @method_option
 @seed_option
 @limit_options
 @json_option
+@out_option
 def _sweep(
-    problem: Any, budgets: list[str], method: str, seed: int, limits: Limits, as_json: bool
+    problem: Problem,
+    budgets: list[str],
+    method: str,
+    seed: int,
+    limits: Limits,
+    as_json: bool,
+    out: Path | None,
 ) -> None:
-    """Choose the best road projects at each of several budgets. Limits are for each budget."""
+    """Find the best design at each of several budgets. Limits are for each budget."""
 
     def run(progress: StudyProgress) -> studies.Sweep:
         return studies.sweep(
             problem, budgets, method, seed=seed, progress=progress, **asdict(limits)
         )
 
-    _run_and_print(run, _sweep_rows, as_json)
+    _run_and_print(run, _sweep_rows, as_json, out, problem, limits.threads)
 
 
 @click.command()
@@ -71,18 +80,29 @@ def _sweep(
 )
 @limit_options
 @json_option
+@out_option
 def _compare(
-    problem: Problem, methods: list[str], limits: Limits, as_json: bool, **options: Any
+    problem: Problem,
+    methods: list[str],
+    limits: Limits,
+    as_json: bool,
+    out: Path | None,
+    **options: Any,
 ) -> None:
     """Run each method from several seeds on the problem of this command. Limits are per run."""
 
     def run(progress: StudyProgress) -> studies.Comparison:
         return studies.compare(problem, methods, progress=progress, **options, **asdict(limits))
 
-    _run_and_print(run, _comparison_rows, as_json)
+    _run_and_print(run, _comparison_rows, as_json, out, problem, limits.threads)
 
 
-sweep = projects.feeding(_sweep, name="sweep", without="budget")
+def sweep_group(*commands: ProblemCommand) -> click.Group:
+    return click.Group(
+        "sweep",
+        [command.feeding(_sweep, name=str(command.name), without="budget") for command in commands],
+        help="Find the best design at each of several budgets.",
+    )
 
 
 def compare_group(*commands: ProblemCommand) -> click.Group:
@@ -97,7 +117,11 @@ def _run_and_print(
     run: Callable[[StudyProgress], _Study],
     rows: Callable[[_Study], Iterator[tuple[str, ...]]],
     as_json: bool,
+    out: Path | None,
+    problem: Problem,
+    threads: int | None,
 ) -> None:
+    check_out(out)
     interrupted = False
     try:
         with bar("Searching") as update:
@@ -108,12 +132,15 @@ def _run_and_print(
         print_json(study.to_dict())
     else:
         print_rows(rows(study))
+    if out is not None:
+        with writing(out):
+            report.write(out, problem, study, quick=interrupted, threads=threads)
     if interrupted:
         raise click.exceptions.Exit(EXIT_INTERRUPTED)
 
 
 def _sweep_rows(study: studies.Sweep) -> Iterator[tuple[str, ...]]:
-    yield "Budget", "Cost", "Travel time", "Status", "Build"
+    yield "Budget", "Cost", "Objective", "Status", "Build"
     for budget, result in zip(study.budgets, study.results, strict=True):
         if math.isinf(result.objective):
             yield amount(budget), "", "", result.status, ""

@@ -27,12 +27,14 @@ class Batch:
         seconds: Designs that are not finished by then keep the value NaN.
         best: In a search, the value to beat: designs far above it need less accuracy.
         poll: Called now and then, with the values finished so far in place.
+        budget: The most that a walk may spend. Searches under several budgets share an evaluator.
     """
 
     threads: int = 0
     seconds: float = math.inf
     best: float | None = None
     poll: Callable[[], object] | None = None
+    budget: float = math.inf
 
 
 class Evaluator(ABC):

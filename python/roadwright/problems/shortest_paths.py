@@ -93,10 +93,9 @@ class ShortestPathEvaluator(MoveEvaluator):
     def walk(
         self, design: Designs, moves: Moves, slack: Floats, max_evaluations: int, batch: Batch
     ) -> None:
-        budget = self.model.decisions.spendable
         limits = (max_evaluations, batch.seconds, batch.threads)
         with suppress(_core.Stopped):
-            self.core.walk(design, moves.decisions, moves.options, slack, budget, *limits)
+            self.core.walk(design, moves.decisions, moves.options, slack, batch.budget, *limits)
 
     def walked(self) -> Walked:
         return Walked(*self.core.walked())

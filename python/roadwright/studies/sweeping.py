@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._routing import require_type
+from ..errors import InputError
 from ..methods.base import Method
 from ..problems.base import Problem
-from ..problems.project_selection import ProjectSelection
 from ..result import Progress, Result
 from ..shortlist import Shortlist
 from .runs import Run, StudyInterrupted, StudyProgress, perform_all, several
@@ -34,7 +34,7 @@ class Sweep:
 
 
 def sweep(
-    problem: ProjectSelection,
+    problem: Problem,
     budgets: Iterable[float | str],
     method: str | Method = "auto",
     *,
@@ -47,14 +47,16 @@ def sweep(
     """Solve the problem at each budget, in place of its own. The searches share one cache.
 
     Args:
-        budgets: Amounts, or shares of the cost of all projects such as `"50%"`.
+        budgets: Amounts, or shares of the cost of all candidates such as `"50%"`.
         time_limit: For each budget, as is `max_evaluations`.
         progress: Called before each search, with the number done and the number of all.
 
     Raises:
         StudyInterrupted: After Ctrl-C. It is a `KeyboardInterrupt` with the `study` so far.
     """
-    require_type("problem", problem, ProjectSelection)
+    require_type("problem", problem, Problem)
+    if not problem.decisions.costs.any():
+        raise InputError("no decision of this problem has a cost, so budgets make no difference")
     funded = {p.budget: p for p in map(problem._with_budget, several("budgets", budgets))}
     amounts = sorted(funded)
     runs = [Run(funded[a], method, seed, time_limit, max_evaluations, threads) for a in amounts]

@@ -1,0 +1,95 @@
+"""What a design does: the traffic before and after, and the worth of each decision."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._routing import require_type
+from .._validate import Floats, Indices, thread_count
+from ..errors import InputError
+from ..network import Network
+from ..problems.base import Batch, Problem
+from ..problems.congestion import CongestedModel
+from ..problems.designs import moved
+from .layout import Layout
+from .traffic import Traffic, ZonePairs, without_factors
+
+
+class Effects:
+    """Each part is solved when it is first asked for.
+
+    Attributes:
+        taken: The decisions that the design takes, in the order of `names`.
+        full: The network with every link that could exist.
+    """
+
+    def __init__(self, problem: Problem, design: ArrayLike, threads: int | None = None) -> None:
+        require_type("problem", problem, Problem)
+        if not hasattr(problem, "designed_network"):
+            raise InputError(f"a {type(problem).__name__} has no network to report on")
+        self.problem = cast(Any, problem)
+        self.network: Network = self.problem.designed_network(design)
+        self.design = problem.decisions.checked(design)[0]
+        self.taken = np.flatnonzero(self.design)
+        self.names = problem.chosen(self.design)
+        self.costs: Floats = problem.decisions.costs[self.taken, self.design[self.taken]]
+        self.demand = without_factors(self.problem.demand)
+        self.threads = threads
+        self._model = self.problem._model
+        self.full: Network = self._model.routing.network
+
+    @cached_property
+    def before(self) -> Traffic:
+        if not len(self.taken):
+            return self.after
+        return self._traffic(self.problem.designed_network(self.problem.decisions.nothing()))
+
+    @cached_property
+    def after(self) -> Traffic:
+        return self._traffic(self.network)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.full)
+
+    @cached_property
+    def pairs(self) -> ZonePairs:
+        return ZonePairs(self.full, self.demand)
+
+    @cached_property
+    def times(self) -> tuple[Floats, Floats]:
+        """By pair of zones: before, and after."""
+        before, after = (self.pairs.times(t, self.threads) for t in (self.before, self.after))
+        return before, after
+
+    @cached_property
+    def zone_means(self) -> tuple[Floats, Floats]:
+        """By zone: the mean time of the trips that leave it, before and after."""
+        before, after = map(self.pairs.mean_by_origin, self.times)
+        return before, after
+
+    @cached_property
+    def links(self) -> list[Indices]:
+        """By decision taken: its links in `full`."""
+        decision, option, link = self._model.settings.T.astype(np.intp)
+        return [link[(decision == d) & (option == self.design[d])] for d in self.taken]
+
+    def losses(self, seconds: float) -> Floats:
+        """By decision taken: the objective's rise without it and what requires it.
+
+        NaN for those that are not solved within the time.
+        """
+        without = moved(self.design, self.taken, np.zeros(len(self.taken), dtype=np.uint8))
+        designs = np.vstack([self.design, self.problem.decisions.without_dependants(without)])
+        values = np.full(len(designs), np.nan)
+        batch = Batch(thread_count(self.threads), seconds)
+        self.problem._new_evaluator().evaluate(designs, values, batch)
+        return np.asarray(values[1:] - float(values[0]))
+
+    def _traffic(self, network: Network) -> Traffic:
+        gap = self._model.accuracy.close if isinstance(self._model, CongestedModel) else None
+        return Traffic.assigned(network, self.demand, gap, self.threads)

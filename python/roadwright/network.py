@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -103,6 +104,8 @@ class Network:
         self.toll_factor = number("toll_factor", toll_factor)
         self.distance_factor = number("distance_factor", distance_factor)
         self.demand_multiplier = number("demand_multiplier", demand_multiplier)
+        # The file that it was read from, which a report must not replace.
+        self._files: tuple[Path, ...] = ()
 
     @property
     def num_links(self) -> int:
@@ -127,7 +130,9 @@ class Network:
             ends = joined(*(id_column(name, keywords[name]) for name in ("from_node", "to_node")))
             listed = self.nodes[~self._through & ~self._below_first_thru_node()]
             keywords["no_through_nodes"] = listed[positions(ends, listed) >= 0]
-        return Network(**keywords)
+        changed = Network(**keywords)
+        changed._files = self._files
+        return changed
 
     def __repr__(self) -> str:
         return f"<Network: {self.num_nodes:,} nodes, {self.num_links:,} links>"

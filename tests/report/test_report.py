@@ -267,6 +267,9 @@ def test_an_earlier_output_is_not_replaced_while_it_is_an_input(out, net, tmp_pa
     refused = run("assign", out / net, tmp_path / "trips.csv", "--out", out)
     assert (refused.exit_code, refused.stdout) == (2, "")
     assert "would replace the input" in refused.stderr
+    problem = rw.ProjectSelection(rw.read_network(out / net), trips(), [])
+    with pytest.raises(rw.InputError, match="would replace the input"):
+        rw.report.write(out, problem, rw.solve(problem))
 
 
 def test_assign_writes_what_it_prints(out, tmp_path):

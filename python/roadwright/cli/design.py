@@ -35,9 +35,11 @@ class ProblemCommand(click.Command):
         whole = self.feeding(action, name=str(reader.name))
         super().__init__(whole.name, params=whole.params, callback=whole.callback, help=whole.help)
 
-    def feeding(self, action: click.Command, *, name: str, without: str = "") -> click.Command:
+    def feeding(
+        self, action: click.Command, *, name: str, without: Sequence[str] = ()
+    ) -> click.Command:
         """A command that reads the problem, and hands it to `action` as the argument `problem`."""
-        own = [param for param in self.reader.params if param.name != without]
+        own = [param for param in self.reader.params if param.name not in without]
 
         def callback(**arguments: Any) -> None:
             assert self.reader.callback is not None

@@ -27,6 +27,8 @@ from .out import check_out, writing
 from .output import EXIT_INTERRUPTED, amount, print_json, print_rows
 from .progress import bar
 
+# The options of the design commands that a sweep sets itself.
+_BUDGETS = ("budget", "max_changes")
 _Study = TypeVar("_Study", studies.Sweep, studies.Comparison)
 
 
@@ -100,7 +102,7 @@ def _compare(
 def sweep_group(*commands: ProblemCommand) -> click.Group:
     return click.Group(
         "sweep",
-        [command.feeding(_sweep, name=str(command.name), without="budget") for command in commands],
+        [command.feeding(_sweep, name=str(command.name), without=_BUDGETS) for command in commands],
         help="Find the best design at each of several budgets.",
     )
 

@@ -63,9 +63,12 @@ def read_network(
             file.choose_sheets(sheet)
     gmns_options = {"length_unit": length_unit, "speed_unit": speed_unit, "zones": zones}
     if not is_tntp(source) and is_gmns(source):
-        return read_gmns(source, node_source, **gmns_options)
+        network = read_gmns(source, node_source, **gmns_options)
+        network._files = (source.path.absolute(),)
+        return network
     _refuse_options(source, "a GMNS network", gmns_options)
     network = TntpNetwork(source).network() if is_tntp(source) else read_link_table(source)
+    network._files = (source.path.absolute(),)
     if node_source is None:
         return network
     points = coordinates(_any_table(node_source, NODE_COLUMNS))

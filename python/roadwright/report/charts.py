@@ -89,7 +89,8 @@ def plot_comparison(
             "color": colour,
             "marker": marker,
             "markersize": 10,
-            "markeredgecolor": "white",
+            "fillstyle": "none",
+            "markeredgewidth": 2,
         }
         key.append((ax.plot(means[-1], 100 * score.mean_gap, ls="", **style)[0], score.method))
     if means and max(means) > 20 * min(means) > 0:

@@ -25,7 +25,6 @@ _DELAYS = (
     (1.0, "#d7301f", "100-200 %"),
     (2.0, "#67001f", "over 200 %"),
 )
-_MOST_ARROWS = 1200
 # Above this many lines, a vector file holds them as a picture.
 _MOST_VECTORS = 4000
 
@@ -88,20 +87,21 @@ class Canvas:
         self.key += [(line_key(colour), f"Delay {name}") for _, colour, name in _DELAYS]
 
     def arrows(self, traffic: Traffic, chosen: Indices | None = None) -> None:
-        """On the roads that are open in one direction only; if there are too many, on `chosen`."""
+        """On the roads that are open in one direction only, if `chosen` or long enough to show."""
         tail, head = (end[traffic.is_open] for end in self.layout.ends(traffic.network))
         count = len(self.layout.points)
         roads = self.layout.roads(traffic.network)[traffic.is_open]
         lone: Flags = ~np.isin(head * count + tail, tail * count + head)
-        if lone.sum() > _MOST_ARROWS:
-            lone &= np.isin(roads, [] if chosen is None else chosen)
+        inches = 0.035 + 0.016 * self.widest
+        lengths = self.on_paper(self.layout.points[head]) - self.on_paper(self.layout.points[tail])
+        has_room = np.hypot(*lengths.T) > 2.5 * 72 * inches
+        lone &= has_room | np.isin(roads, [] if chosen is None else chosen)
         start, end = self.layout.points[tail[lone]], self.layout.points[head[lone]]
         apart = (start != end).any(axis=1)
         if not apart.any():
             return
         middle, along = ((start + end) / 2)[apart], ((end - start) * (1, self.layout.aspect))[apart]
         along /= np.hypot(*along.T)[:, None]
-        inches = 0.035 + 0.016 * self.widest
         shape = {"headwidth": 8, "headlength": 10, "headaxislength": 8, "minshaft": 1}
         size = {
             "units": "inches",
@@ -112,6 +112,12 @@ class Canvas:
         options: dict[str, Any] = {**shape, **size, "edgecolor": "white", "linewidth": 0.4}
         self.ax.quiver(*middle.T, *along.T, color=INK, pivot="mid", zorder=5, **options)
         self.key.append((line_key(INK, 0, marker=">"), "One-way"))
+
+    def on_paper(self, points: Floats) -> Floats:
+        """Positions in the figure, in typographic points."""
+        self.ax.apply_aspect()
+        pixels = self.ax.transData.transform(points.reshape(-1, 2))
+        return np.asarray(pixels * 72 / self.ax.figure.dpi)
 
     def segments(self, roads: Indices) -> Floats:
         ends = np.column_stack(np.divmod(roads, max(len(self.layout.points), 1)))

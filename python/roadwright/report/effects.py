@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._routing import require_type
+from .._routing import closed_links, require_type
 from .._validate import Floats, Indices, thread_count
 from ..errors import InputError
 from ..network import Network
@@ -32,21 +32,21 @@ class Effects:
         if not hasattr(problem, "designed_network"):
             raise InputError(f"a {type(problem).__name__} has no network to report on")
         self.problem = cast(Any, problem)
-        self.network: Network = self.problem.designed_network(design)
+        self._model = self.problem._model
+        self.network = self._designed(design)
         self.design = problem.decisions.checked(design)[0]
         self.taken = np.flatnonzero(self.design)
         self.names = problem.chosen(self.design)
         self.costs: Floats = problem.decisions.costs[self.taken, self.design[self.taken]]
         self.demand = without_factors(self.problem.demand)
         self.threads = threads
-        self._model = self.problem._model
         self.full: Network = self._model.routing.network
 
     @cached_property
     def before(self) -> Traffic:
         if not len(self.taken):
             return self.after
-        return self._traffic(self.problem.designed_network(self.problem.decisions.nothing()))
+        return self._traffic(self._designed(self.problem.decisions.nothing()))
 
     @cached_property
     def after(self) -> Traffic:
@@ -89,6 +89,14 @@ class Effects:
         batch = Batch(thread_count(self.threads), seconds)
         self.problem._new_evaluator().evaluate(designs, values, batch)
         return np.asarray(values[1:] - float(values[0]))
+
+    def _designed(self, design: ArrayLike) -> Network:
+        """The network as the problem sees it, so that assigning it gives the objective."""
+        network: Network = self.problem.designed_network(design)
+        if isinstance(self._model, CongestedModel):
+            return network
+        times = np.where(closed_links(network), np.inf, network.free_flow_time)
+        return network.replace(free_flow_time=times, b=0, toll_factor=0, distance_factor=0)
 
     def _traffic(self, network: Network) -> Traffic:
         gap = self._model.accuracy.close if isinstance(self._model, CongestedModel) else None

@@ -33,15 +33,9 @@ def name_zones(canvas: Canvas, zones: Sequence[object], points: Floats) -> None:
 
 def letter_roads(canvas: Canvas, roads_by_letter: Sequence[Indices]) -> None:
     """Ties a letter to each set of roads, where it covers no other letter and few marked roads."""
-    ax = canvas.ax
-    ax.apply_aspect()
-
-    def on_paper(points: Floats) -> Floats:
-        return np.asarray(ax.transData.transform(points.reshape(-1, 2)) * 72 / ax.figure.dpi)
-
     marked = canvas.segments(np.concatenate(roads_by_letter))
     steps = np.linspace(0, 1, 9)[:, None, None]
-    obstacles = on_paper((1 - steps) * marked[:, 0] + steps * marked[:, 1])
+    obstacles = canvas.on_paper((1 - steps) * marked[:, 0] + steps * marked[:, 1])
     angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
     offsets = np.concatenate(
         [np.column_stack([np.sin(angles), np.cos(angles)]) * r for r in _REACHES]
@@ -52,7 +46,7 @@ def letter_roads(canvas: Canvas, roads_by_letter: Sequence[Indices]) -> None:
             continue
         middles = canvas.segments(roads).mean(axis=1)
         anchor = middles[np.linalg.norm(middles - middles.mean(axis=0), axis=1).argmin()]
-        spots = on_paper(anchor) + offsets
+        spots = canvas.on_paper(anchor) + offsets
         # Of the spots that are clear enough, the first wins, so a near one if possible.
         best = (3 * _room(spots, placed, _ROOM) + _room(spots, obstacles, 14)).argmax()
         placed = np.vstack([placed, spots[best]])

@@ -60,7 +60,7 @@ def write(
     problem, best = _best_of(problem, result)
     found = best is not None and math.isfinite(best.objective)
     effects = Effects(problem, best.design, threads) if best and found else None
-    out = Folder(folder)
+    out = Folder(folder, getattr(getattr(problem, "network", None), "_files", ()))
     out.clear()
     with out.adding() as scratch:
         tables.write_json(scratch / "result.json", result.to_dict())
@@ -117,7 +117,7 @@ def write_assignment(
     )
     traffic, pairs = traffic_of(network, equilibrium), ZonePairs(network, demand)
     maps = Maps(Layout(network), _checked_rivers(rivers))
-    out = Folder(folder)
+    out = Folder(folder, network._files)
     out.clear()
     with out.adding() as scratch:
         tables.write_json(scratch / "result.json", equilibrium.to_dict())

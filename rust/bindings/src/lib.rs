@@ -2,6 +2,7 @@
 
 mod arrays;
 mod assignment;
+mod charge;
 mod congested;
 mod errors;
 mod graph;
@@ -14,6 +15,8 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use crate::assignment::{Routes, Solution};
+    #[pymodule_export]
+    use crate::charge::{ChargeModel, Dual};
     #[pymodule_export]
     use crate::congested::{CongestedEvaluator, CongestedModel};
     #[pymodule_export]

@@ -3,6 +3,7 @@
 //! Nodes and links are numbered from zero. A closed link has infinite cost. Parallel work runs on
 //! the caller's rayon pool, and no result depends on the number of threads.
 
+pub mod charge;
 pub mod control;
 pub mod design;
 pub mod equilibrium;

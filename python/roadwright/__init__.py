@@ -22,9 +22,11 @@ from .io import (
     write_gmns,
     write_tntp,
 )
+from .io.fixed_charge import read_fixed_charge
 from .network import Network
 from .paths import Route, shortest_distances, shortest_route
-from .problems import Problem, ProjectSelection
+from .problems import FixedCharge, Problem, ProjectSelection
+from .problems.random_fixed_charge import random_fixed_charge
 from .project import LinkChange, Project
 from .result import Progress, Result
 from .search import Search
@@ -36,6 +38,7 @@ __all__ = [
     "ConvergenceWarning",
     "Demand",
     "Equilibrium",
+    "FixedCharge",
     "InputError",
     "InputWarning",
     "Interrupted",
@@ -57,7 +60,9 @@ __all__ = [
     "assign",
     "compare",
     "methods",
+    "random_fixed_charge",
     "read_demand",
+    "read_fixed_charge",
     "read_flows",
     "read_network",
     "read_nodes",

@@ -167,16 +167,28 @@ class ChargeModel:
     # Links: tail, head, directed, unit cost, fixed cost. Commodities: origin, destination, volume.
     # States, by link: 0 closed, 1 open, 2 free.
     def __new__(
-        cls, nodes: int, links: _Floats, commodities: _Floats, budget: float, threads: int, seconds: float
+        cls,
+        nodes: int,
+        links: _Floats,
+        commodities: _Floats,
+        budget: float,
+        threads: int,
+        seconds: float,
     ) -> Self: ...
     @property
     def commodities(self) -> int: ...
     def ascend(self, states: _Options, order: _Positions, seconds: float) -> Dual: ...
     def climb(
-        self, states: _Options, start: Dual, goal: float, iterations: int, least_gain: float, seconds: float
+        self,
+        states: _Options,
+        start: Dual,
+        goal: float,
+        iterations: int,
+        least_gain: float,
+        seconds: float,
     ) -> Dual: ...
     def usable(
-        self, states: _Options, dual: Dual, room: float, most: int, seconds: float
+        self, states: _Options, dual: Dual, room: float, seconds: float
     ) -> tuple[_Positions, _Positions]: ...
     # By commodity: level and whether it was routed. By term: commodity, link and weight.
     def cuts(

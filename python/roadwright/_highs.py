@@ -79,6 +79,12 @@ class Model:
         self._entries.append(_flat(rows, columns, values))
         self.num_entries += len(self._entries[-1][0])
 
+    def _plain(self) -> Model:
+        """Without what a subclass adds, which the child process has no use for."""
+        plain = Model()
+        vars(plain).update({name: getattr(self, name) for name in vars(plain)})
+        return plain
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -116,7 +122,7 @@ def solve(
     if latest.status != "stopped" or time.perf_counter() >= deadline:
         return latest
     # The child starts afresh, so that the outcome does not depend on how far the first try came.
-    with _child((model, start, options)) as messages:
+    with _child((model._plain(), start, options)) as messages:
         while (left := deadline - time.perf_counter()) > 0:
             with suppress(queue.Empty):
                 message = messages.get(timeout=min(left, _POLL_INTERVAL))
@@ -186,7 +192,7 @@ def _run(
         lower, upper = _joined(model._rows)
         if (lower <= 0).all() and (upper >= 0).all():
             return Solution("optimal", np.zeros(0), model.offset, model.offset, 0 * lower.clip(0))
-    if status in ("kInfeasible", "kUnboundedOrInfeasible", "kModelEmpty"):
+    if status in ("kInfeasible", "kUnboundedOrInfeasible", "kObjectiveBound", "kModelEmpty"):
         return Solution("infeasible", bound=math.inf)
     if status != "kOptimal" and not status.endswith("Limit"):
         raise RoadwrightError(f"HiGHS failed ({status[1:]}): are some costs or volumes extreme?")

@@ -15,6 +15,7 @@ from .assign import assign
 from .check import check
 from .demo import demo
 from .fetch import fetch
+from .fixed_charge import fixed_charge
 from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED
 from .projects import projects
 from .studies import compare_group, sweep_group
@@ -54,6 +55,7 @@ main.add_command(assign)
 main.add_command(check)
 main.add_command(demo)
 main.add_command(fetch)
+main.add_command(fixed_charge)
 main.add_command(projects)
-main.add_command(sweep_group(projects))
-main.add_command(compare_group(projects))
+main.add_command(sweep_group(projects, fixed_charge))
+main.add_command(compare_group(projects, fixed_charge))

@@ -43,7 +43,7 @@ def read_project_table(source: Source) -> list[Project]:
     costs = _optional_numbers(table, "cost")
     groups = [group or None for group in table.texts("group")]
     requires = [
-        _required_names(table, row, cell, rows_of)
+        required_names(table, row, cell, rows_of)
         for row, cell in enumerate(table.texts("requires"))
     ]
     projects = []
@@ -107,7 +107,9 @@ def _one_value(
     return values[filled[0]] if filled else None
 
 
-def _required_names(table: Table, row: int, cell: str, known: Collection[str]) -> list[str]:
+def required_names(
+    table: Table, row: int, cell: str, known: Collection[str], kind: str = "project"
+) -> list[str]:
     """Names may hold separators themselves, so take the first split that gives known names."""
     splits = [
         [name.strip() for name in re.split(separator, cell) if name.strip()]
@@ -117,4 +119,4 @@ def _required_names(table: Table, row: int, cell: str, known: Collection[str]) -
         if all(name in known for name in names):
             return names
     unknown = next(name for name in splits[2] if name not in known)
-    raise table.error(row, "requires", f"expected a project of this file, found {quoted(unknown)}")
+    raise table.error(row, "requires", f"expected a {kind} of this file, found {quoted(unknown)}")

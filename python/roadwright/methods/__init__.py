@@ -5,18 +5,26 @@ from .annealing import Annealing
 from .ant_system import AntSystem
 from .auto import Auto
 from .base import Method
+from .benders import Benders
 from .descent import Descent
+from .drop_add import DropAdd
+from .dual_ascent import DualAscent
 from .enumeration import Enumerate
 from .genetic import Genetic
+from .immigrant_genetic import ImmigrantGenetic
 from .tabu import Tabu
 
 __all__ = [
     "Annealing",
     "AntSystem",
     "Auto",
+    "Benders",
     "Descent",
+    "DropAdd",
+    "DualAscent",
     "Enumerate",
     "Genetic",
+    "ImmigrantGenetic",
     "Method",
     "Tabu",
     "operators",

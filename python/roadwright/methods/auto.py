@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..problems.designs import count_allowed
+from ..problems.fixed_charge import FixedCharge
 from ..problems.project_selection import ProjectSelection
 from ..search import Search
+from .auto_fixed_charge import design_links
 from .auto_projects import choose_projects
 from .base import Method
 from .descent import Descent
@@ -22,6 +24,8 @@ class Auto(Method):
     def run(self, search: Search) -> None:
         if isinstance(search.problem, ProjectSelection):
             choose_projects(search, search.problem)
+        elif isinstance(search.problem, FixedCharge):
+            design_links(search)
         elif count_allowed(search.decisions, _FEW_DESIGNS) <= _FEW_DESIGNS:
             Enumerate().run(search)
         else:

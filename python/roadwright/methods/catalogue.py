@@ -7,9 +7,13 @@ from .annealing import Annealing
 from .ant_system import AntSystem
 from .auto import Auto
 from .base import Method
+from .benders import Benders
 from .descent import Descent
+from .drop_add import DropAdd
+from .dual_ascent import DualAscent
 from .enumeration import Enumerate
 from .genetic import Genetic
+from .immigrant_genetic import ImmigrantGenetic
 from .tabu import Tabu, published
 
 METHODS: dict[str, Method] = {
@@ -32,6 +36,10 @@ METHODS: dict[str, Method] = {
     "ant-h5": AntSystem(elitist=True, mutation=True),
     "ant-h6": AntSystem(elitist=True, annealing=True),
     "ant-h7": AntSystem(elitist=True, mutation=True, annealing=True),
+    "immigrant-genetic": ImmigrantGenetic(),
+    "drop-add": DropAdd(),
+    "dual-ascent": DualAscent(),
+    "benders": Benders(),
 }
 
 

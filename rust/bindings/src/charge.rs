@@ -121,12 +121,11 @@ impl ChargeModel {
         states: PyReadonlyArray1<'py, u8>,
         dual: &Dual,
         room: f64,
-        most: usize,
         seconds: f64,
     ) -> PyResult<(Array<'py, u32>, Array<'py, u32>)> {
         let (py, states) = (states.py(), link_states(&states));
         let (commodities, arcs) = run(py, self.threads, seconds, |control| {
-            self.model.usable(&states, &dual.0, room, most, control)
+            self.model.usable(&states, &dual.0, room, control)
         })?;
         Ok((commodities.into_pyarray(py), arcs.into_pyarray(py)))
     }

@@ -6,13 +6,11 @@ use crate::{Control, Result};
 
 impl ChargeModel {
     /// The pairs (commodity, arc) on some route that raises the dual's bound by at most `room`.
-    /// Ends early once there are more than `most`.
     pub fn usable(
         &self,
         states: &[State],
         dual: &Dual,
         room: f64,
-        most: usize,
         control: &Control,
     ) -> Result<(Vec<u32>, Vec<u32>)> {
         self.check(states, Some(dual))?;
@@ -39,9 +37,6 @@ impl ChargeModel {
                 if least <= room && least.is_finite() {
                     pairs.extend([(k as u32, arc as u32)]);
                 }
-            }
-            if pairs.0.len() > most {
-                break;
             }
         }
         Ok(pairs)

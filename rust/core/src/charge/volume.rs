@@ -16,6 +16,8 @@ const PARALLEL_FROM: usize = 1_000_000;
 const PATIENCE: usize = 20;
 /// Progress is judged, and the mean's memory lengthened, after this many iterations.
 const ROUND: usize = 100;
+/// Keeps the step in bounds where the mean flow is all but conserved.
+const SHORTEST_DIRECTION: f64 = 1e-3;
 
 /// A few commodities. All but `volumes` and `payments` are by node, then commodity.
 struct Block<'a> {
@@ -155,7 +157,9 @@ impl ChargeModel {
                 reduced[index] = blocks.iter().fold(link.fixed_cost, |r, b| r - b.payments[index]);
             }
             let rise = blocks.iter().fold(self.offset, |sum, block| sum + block.rise);
-            let value = rise + self.build(states, &mut reduced, &mut built);
+            // Large potentials cancel, and their rounding must not pass for a gain.
+            let rounding = 1e-13 * blocks.iter().map(|block| block.rise.abs()).sum::<f64>();
+            let value = rise + self.build(states, &mut reduced, &mut built) - rounding;
             #[rustfmt::skip]
             each(&mut blocks, &|b| vectors.run(#[inline(always)] || b.route(&links, &built)));
             let [new, both, mean] =
@@ -179,7 +183,7 @@ impl ChargeModel {
             let length = weight * weight * new + 2.0 * weight * rest * both + rest * rest * mean;
             // Aiming past the goal keeps the steps from dying away just short of it.
             let target = (goal * 1.002).min(best + 0.1 * best.abs().max(0.01 * goal));
-            step = pace * (target - best) / length;
+            step = pace * (target - best) / length.max(SHORTEST_DIRECTION);
             done += 1;
             let mut stalled = false;
             if done % ROUND == 0 {
@@ -187,7 +191,7 @@ impl ChargeModel {
                 most_weight = (most_weight * 0.7_f64).max(0.01);
                 round_began = best;
             }
-            let ended = stalled || best >= goal || done >= iterations || !step.is_finite();
+            let ended = stalled || best >= goal || done >= iterations || new == 0.0;
             if ended || control.check().is_err() {
                 break;
             }

@@ -1,0 +1,141 @@
+"""The links of a fixed-charge problem: a table, or the Canad format."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._ids import joined
+from .._routing import require_type
+from ..demand import Demand
+from ..errors import InputError
+from ..problems.fixed_charge import FixedCharge, all_pairs, names_by_ends
+from .columns import FROM, LINK, TO, Column
+from .grid import Row
+from .project_table import required_names
+from .readers import read_nodes
+from .source import FilePath, Source
+from .table import Table, open_table, parse_id
+
+_COLUMNS = (
+    FROM,
+    TO,
+    Column("unit_cost", "routing_cost variable_cost flow_cost cost_per_unit", numeric=True),
+    Column("fixed_cost", "fixed_charge building_cost construction_cost design_cost", numeric=True),
+    LINK,
+    Column("directed", "is_directed one_way", required=False),
+    Column("existing", "exists is_existing", required=False),
+    Column("group", required=False),
+    Column("requires", "require depends_on prerequisites", required=False),
+)
+_CANAD_COUNTS = re.compile(r"\s*(?:MULTIGEN\S*\s+)?([0-9]{1,9}[ \t]+){2}[0-9]{1,9}[ \t]*(\n|$)")
+
+
+def read_fixed_charge(
+    path: FilePath,
+    demand: Demand | None = None,
+    *,
+    budget: float | str | None = None,
+    demand_scale: float | None = None,
+    nodes: FilePath | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | Sequence[str] | None = None,
+) -> FixedCharge:
+    """Reads a table with `from`, `to`, `unit_cost` and `fixed_cost`, or a Canad file.
+
+    Args:
+        demand: By default a Canad file's commodities, or one unit between every ordered pair.
+        budget: As for `FixedCharge`.
+        demand_scale: Multiplies every volume.
+        nodes, encoding, decimal, sheet: As for `read_network`.
+    """
+    source = Source(path, encoding=encoding, decimal=decimal, sheet=sheet)
+    is_canad = not source.is_workbook and bool(_CANAD_COUNTS.match(source.text))
+    if is_canad:
+        table, commodities = _canad_tables(source)
+        if demand is None:
+            origin, destination = commodities.ids("origin"), commodities.ids("destination")
+            demand = Demand(
+                origin=origin, destination=destination, volume=commodities.amounts("volume")
+            )
+    else:
+        table = open_table(source, _COLUMNS)
+    columns = _link_columns(table, directed=is_canad)
+    if demand is None:
+        demand = all_pairs(np.unique(joined(columns["from_node"], columns["to_node"])))
+    require_type("demand", demand, Demand)
+    if demand_scale is not None:
+        demand = demand.scaled(demand_scale)
+    points = None if nodes is None else read_nodes(nodes, encoding=encoding, decimal=decimal)
+    with table.locating(from_node="from", to_node="to", link_ids="link"):
+        return FixedCharge(columns, demand, coordinates=points, budget=budget)
+
+
+def _link_columns(table: Table, *, directed: bool) -> dict[str, Any]:
+    tails, heads = table.ids("from"), table.ids("to")
+    one_way, existing = (
+        table.flags("directed", default=directed),
+        table.flags("existing", default=False),
+    )
+    fixed_cost = table.numbers("fixed_cost", default=np.nan)
+    for row in np.flatnonzero(np.isnan(fixed_cost) & ~existing):
+        raise table.error(int(row), "fixed_cost", "expected a number, found an empty cell")
+    given = table.optional_ids("link")
+    names = [
+        by_ends if name is None else str(name)
+        for name, by_ends in zip(given, names_by_ends(tails, heads, one_way), strict=True)
+    ]
+    known = set(names)
+    return {
+        "from_node": tails,
+        "to_node": heads,
+        "unit_cost": table.numbers("unit_cost"),
+        "fixed_cost": np.where(np.isnan(fixed_cost), 0, fixed_cost),
+        "directed": one_way,
+        "existing": existing,
+        "link_ids": names,
+        "group": table.texts("group"),
+        "requires": [
+            required_names(table, row, _as_name(cell), known, "link") if cell else []
+            for row, cell in enumerate(table.texts("requires"))
+        ],
+    }
+
+
+def _as_name(cell: str) -> str:
+    """Data frames write the id 7 as 7.0 in a column with gaps."""
+    return str(parse_id(cell))
+
+
+def _canad_tables(source: Source) -> tuple[Table, Table]:
+    """The links and the commodities, after a line that counts nodes, links and commodities."""
+    lines = enumerate(source.text.split("\n"), start=1)
+    rows: list[Row] = [(n, text.split()) for n, text in lines if text.strip()]
+    if rows[0][1][0].startswith("MULTIGEN"):
+        rows = rows[1:] if len(rows[0][1]) == 1 else [(rows[0][0], rows[0][1][1:]), *rows[1:]]
+    (line, counts), *rows = rows
+    links, commodities = int(counts[1]), int(counts[2])
+    for row, (number, cells) in enumerate(rows[: links + commodities]):
+        if row < links and len(cells) < 5:
+            expected = f"link {row + 1} of {links}: from, to, unit cost, capacity and fixed cost"
+            raise source.error(number, f"expected {expected}, found {len(cells)} values")
+        if row >= links and len(cells) != 3:
+            expected = f"commodity {row - links + 1} of {commodities}: origin, destination, volume"
+            raise source.error(number, f"expected {expected}, found {len(cells)} values")
+    if len(rows) != links + commodities:
+        raise InputError(
+            f"{source.name}: line {line} announces {links:,} links and {commodities:,} "
+            f"commodities, but {len(rows):,} lines follow"
+        )
+
+    def table(part: list[Row], positions: dict[str, int]) -> Table:
+        return Table(source.name, part, positions, numeric=list(positions), decimal=source.decimal)
+
+    return (
+        table(rows[:links], {"from": 0, "to": 1, "unit_cost": 2, "fixed_cost": 4}),
+        table(rows[links:], {"origin": 0, "destination": 1, "volume": 2}),
+    )

@@ -1,0 +1,135 @@
+"""What `auto` does for fixed-charge design: the bound and the search take turns."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .. import _core
+from .._validate import Flags
+from ..problems.decisions import Designs
+from ..search import Search
+from .charge_bounds import CLOSED, FREE, Bounds
+from .charge_moves import adds, completed, drops, polish, repaired, swaps
+from .charge_tree import Tree
+
+_TOLERANCE = 1e-6
+# Work is counted, not timed, so that runs repeat. The unit is about a nanosecond.
+_WORK_WITHOUT_LIMIT = 20e9
+_WORK_OF_A_CALL = 200_000
+_ROOT_WORK = 10e9
+_ROOT_ITERATIONS = 5000
+# The share of the work that goes into designs rather than into the bound.
+_SEARCH_SHARE = 0.4
+# Annealing's first and last temperature, as shares of a built link's mean fixed cost.
+_TEMPERATURES = (0.1, 0.005)
+
+
+def design_links(search: Search) -> None:
+    bounds = Bounds(search, _TOLERANCE)
+    Alternation(bounds).run()
+
+
+class Alternation:
+    def __init__(self, bounds: Bounds) -> None:
+        self.bounds, self.search = bounds, bounds.search
+        self.bound_work = 0.0
+        self.annealings = 0
+        tied = self.search.decisions.groups or len(self.search.decisions.requires)
+        self._work_of_a_move = 1000 + bounds.problem._model.size + (50_000 if tied else 0)
+        self._tried: set[bytes] = set()
+
+    @property
+    def search_work(self) -> float:
+        return self.search.evaluations * self._work_of_a_move
+
+    def start(self) -> None:
+        """Dual ascent and the volume algorithm, each followed by a design made from it."""
+        bounds = self.bounds
+        self._follow(bounds.ascend(bounds.states))
+        for iterations in (200, _ROOT_ITERATIONS):
+            if not bounds.is_closed:
+                iterations = min(iterations, int(_ROOT_WORK / self._work_of_a_step) + 1)
+                dual = bounds.climb(bounds.states, bounds.dual, iterations, 0.005, share=0.4)
+                self.bound_work += dual.iterations * self._work_of_a_step
+                self._follow(dual)
+
+    def run(self) -> None:
+        self.start()
+        bounds, search = self.bounds, self.search
+        if bounds.is_closed:
+            return
+        tree = Tree(bounds)
+        dual: _core.Dual | None = bounds.dual
+        rounding_work = annealing_work = 0.0
+        while not bounds.is_closed:
+            search.check_limits()
+            spent, best = self.search_work, search.best_objective
+            if not search.has_limit and spent + self.bound_work > _WORK_WITHOUT_LIMIT:
+                return
+            if spent > _SEARCH_SHARE * (spent + self.bound_work):
+                latest = tree.step()
+                steps = latest.iterations if latest else 0
+                self.bound_work += _WORK_OF_A_CALL + steps * self._work_of_a_step
+                dual = latest if latest and math.isfinite(latest.bound) else dual
+            elif dual is not None and (rounding_work <= annealing_work or math.isinf(best)):
+                self._round(dual, search.rng.uniform(0.1, 0.6))
+                rounding_work += self.search_work - spent
+                dual = None
+            elif math.isfinite(best) and annealing_work <= rounding_work:
+                self._anneal(search.best_design)
+                annealing_work += self.search_work - spent
+            else:
+                dual = tree.step()
+            if search.best_objective < best and not bounds.is_closed:
+                bounds.adopt(bounds.dual)
+
+    @property
+    def _work_of_a_step(self) -> float:
+        potentials = self.bounds.core.commodities * len(self.bounds.problem.nodes)
+        return 1000 + 0.3 * self.bounds.size + 2 * potentials
+
+    def _follow(self, dual: _core.Dual) -> None:
+        self.bounds.prove(dual.bound)
+        if not self.bounds.is_closed:
+            self._round(dual, 0.3)
+        self.bounds.adopt(dual)
+
+    def _promising(self, dual: _core.Dual, design: Designs) -> Flags:
+        """The links worth moving: those built, and as many again and more of the nearly paid."""
+        links = self.bounds.problem.candidates
+        states = self.bounds.states[links]
+        merit = dual.usage - dual.reduced / np.where(
+            self.bounds.fixed_cost, self.bounds.fixed_cost, 1
+        )
+        merit = np.where(states == CLOSED, -np.inf, merit[links])
+        among = design == 1
+        among[np.argsort(-merit, kind="stable")[: 3 * np.count_nonzero(design) + 20]] = True
+        return np.asarray(among & ((states == FREE) | (states != design)))
+
+    def _round(self, dual: _core.Dual, threshold: float) -> None:
+        """Builds the links that the relaxation mostly builds, and improves on that."""
+        search, links = self.search, self.bounds.problem.candidates
+        order = np.lexsort((dual.reduced[links], -dual.usage[links]))
+        start = completed(search, self.bounds.design(dual.usage > threshold), order)
+        key = np.packbits(start).tobytes()
+        if key not in self._tried:
+            self._tried.add(key)
+            if (design := repaired(search, start)) is not None:
+                polish(search, design, self._promising(dual, design))
+
+    def _anneal(self, design: Designs) -> None:
+        """One cooling, over the promising links. Later ones take longer."""
+        search, decisions = self.search, self.search.decisions
+        self.annealings += 1
+        among = self._promising(self.bounds.dual, design)
+        scale = float(decisions.cost(design)) / max(int(design.sum()), 1)
+        hottest = _TEMPERATURES[0] * search.rng.uniform(0.3, 2)
+        for share in np.geomspace(hottest, _TEMPERATURES[1], 10 * min(self.annealings, 20)):
+            moves = drops(decisions, design, among) + adds(decisions, design, among)
+            moves += swaps(search, design, among)[: 2 * len(moves)]
+            if len(moves):
+                slack = share * scale * search.rng.exponential(size=len(moves))
+                design, _ = search.walk(design, moves[search.rng.permutation(len(moves))], slack)
+        polish(search, design, self.bounds.states[self.bounds.problem.candidates] != CLOSED)

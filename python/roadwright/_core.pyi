@@ -84,6 +84,14 @@ class CongestedModel:
     ) -> Self: ...
 
 @final
+class Relaxer:
+    def __new__(cls, model: CongestedModel, watched: _Positions) -> Self: ...
+    # A row for each design: lower bound, travel time, Beckmann value, flows of the watched links.
+    def solve(
+        self, designs: _Options, time_weights: _Floats, gaps: _Floats, seconds: float, threads: int
+    ) -> _Floats: ...
+
+@final
 class CongestedEvaluator:
     def __new__(cls, model: CongestedModel) -> Self: ...
     @property

@@ -2,15 +2,18 @@
 
 use std::sync::{Arc, OnceLock};
 
-use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{
+    IntoPyArray, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2,
+    PyUntypedArrayMethods,
+};
 use pyo3::prelude::*;
-use roadwright_core::design::{self, Accuracy, Solved};
+use roadwright_core::design::{self, Accuracy, Relaxed, Solved};
 use roadwright_core::error::require;
 
 use crate::arrays::{self, Designs};
 use crate::errors::to_python;
 use crate::graph::Router;
-use crate::runtime::run_polling;
+use crate::runtime::{run, run_polling};
 
 #[pyclass(frozen, module = "roadwright._core")]
 pub struct CongestedModel(Arc<design::CongestedModel>);
@@ -78,6 +81,37 @@ impl CongestedEvaluator {
         // Also after Ctrl-C, so that finished work is not lost.
         copy_out(&results, out.bind(py))?;
         outcome
+    }
+}
+
+#[pyclass(module = "roadwright._core")]
+pub struct Relaxer(design::Relaxer);
+
+#[pymethods]
+impl Relaxer {
+    #[new]
+    fn new(model: &CongestedModel, watched: PyReadonlyArray1<u32>) -> PyResult<Self> {
+        design::Relaxer::new(model.0.clone(), arrays::vector(&watched)).map(Self).map_err(to_python)
+    }
+
+    fn solve<'py>(
+        &mut self,
+        py: Python<'py>,
+        designs: PyReadonlyArray2<u8>,
+        time_weights: PyReadonlyArray1<f64>,
+        gaps: PyReadonlyArray1<f64>,
+        seconds: f64,
+        threads: usize,
+    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        let designs = Designs::new(&designs);
+        let (weights, gaps) = (arrays::vector(&time_weights), arrays::vector(&gaps));
+        let solved = run(py, threads, seconds, |control| {
+            self.0.solve(&designs.rows(), &weights, &gaps, control)
+        })?;
+        let row =
+            |r: &Relaxed| [&[r.lower_bound, r.travel_time, r.beckmann], &r.flows[..]].concat();
+        let cells: Vec<f64> = solved.iter().flat_map(row).collect();
+        cells.into_pyarray(py).reshape([solved.len(), 3 + self.0.watched()])
     }
 }
 

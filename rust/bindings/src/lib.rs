@@ -18,7 +18,7 @@ mod _core {
     #[pymodule_export]
     use crate::charge::{ChargeModel, Dual};
     #[pymodule_export]
-    use crate::congested::{CongestedEvaluator, CongestedModel};
+    use crate::congested::{CongestedEvaluator, CongestedModel, Relaxer};
     #[pymodule_export]
     use crate::errors::{Overflow, Stopped, Stranded};
     #[pymodule_export]

@@ -2,12 +2,16 @@
 
 use super::choices::Choices;
 use super::loads::{Loads, sum_over};
+use super::newton::Newton;
 use super::routes::Route;
 use crate::{Control, Result};
 
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// Past this many sweeps, new routes are likelier to help than more balancing.
+const MAX_SWEEPS: usize = 30;
+/// Sweeps that come before the first joint step. Most early rounds need no more.
+const PLAIN_SWEEPS: usize = 2;
+/// The share of the target that choices may leave unbalanced in all, to save their steps.
+const NEGLIGIBLE: f64 = 0.3;
 
 #[derive(Debug, Default)]
 pub(super) struct Balancer {
@@ -15,71 +19,36 @@ pub(super) struct Balancer {
     marked: Vec<bool>,
     only_dear: Vec<u32>,
     only_cheap: Vec<u32>,
+    /// By branch of the choice in hand.
     costs: Vec<f64>,
-    active: Vec<u32>,
-    omega: f64,
-    pub work: usize,
-    pub sweeps: usize,
+    newton: Newton,
 }
 
 impl Balancer {
     /// Sweeps until the choices' excess cost is at most `target`, or sweeping no longer pays.
     pub fn balance(
         &mut self,
-        choices: &mut Choices,
+        all: &mut Choices,
         loads: &mut Loads,
         target: f64,
         control: &Control,
     ) -> Result<()> {
         self.marked.resize(loads.flow.len(), false);
-        let Choices { choices, branches, links, .. } = choices;
-        static P: std::sync::OnceLock<[f64; 5]> = std::sync::OnceLock::new();
-        let p = P.get_or_init(|| {
-            [
-                tune("OMEGA", 1.0),
-                tune("FULL", 30.0),
-                tune("SUB", 4.0),
-                tune("NEG", 0.3),
-                tune("ACT", 0.3),
-            ]
-        });
-        self.omega = p[0];
-        let mut negligible = p[3] * target / choices.len() as f64;
-        let mut active = std::mem::take(&mut self.active);
-        self.sweeps = 0;
-        self.work = 0;
-        for _ in 0..p[1] as usize {
+        let negligible = NEGLIGIBLE * target / all.choices.len() as f64;
+        for sweep in 0..MAX_SWEEPS {
             control.check()?;
-            active.clear();
-            let mut excess = 0.0;
-            for (index, choice) in choices.iter().enumerate() {
-                let found = self.settle(&mut branches[choice.span()], links, loads, negligible);
-                if found > negligible {
-                    active.push(index as u32);
-                }
-                excess += found;
+            if sweep >= PLAIN_SWEEPS {
+                self.newton.step(all, loads, control)?;
             }
-            self.sweeps += 1;
-            self.work += choices.len();
+            let mut excess = 0.0;
+            for choice in &all.choices {
+                let branches = &mut all.branches[choice.span()];
+                excess += self.settle(branches, &all.links, loads, negligible);
+            }
             if excess <= target {
                 break;
             }
-            negligible = p[3] * target / choices.len() as f64;
-            for _ in 0..p[2] as usize {
-                let mut left = 0.0;
-                self.work += active.len();
-                active.retain(|&index| {
-                    let choice = &choices[index as usize];
-                    let found = self.settle(&mut branches[choice.span()], links, loads, negligible);
-                    left += found;
-                    found > negligible
-                });
-                if left <= p[4] * target {
-                    break;
-                }
-            }
         }
-        self.active = active;
         Ok(())
     }
 
@@ -101,7 +70,7 @@ impl Balancer {
         let excess = dear.flow * difference.abs();
         if excess > negligible {
             let (from, to) = (&links[dear.span()], &links[cheap.span()]);
-            let moved = shift(loads, from, to, difference.abs(), dear.flow, self.omega);
+            let moved = shift(loads, from, to, difference.abs(), dear.flow);
             dear.flow -= moved;
             cheap.flow += moved;
         }
@@ -134,7 +103,7 @@ impl Balancer {
             let (from, to) = (&self.only_dear, &self.only_cheap);
             let difference = sum_over(from, &loads.cost) - sum_over(to, &loads.cost);
             if difference > 0.0 {
-                let moved = shift(loads, from, to, difference, branches[dear].flow, self.omega);
+                let moved = shift(loads, from, to, difference, branches[dear].flow);
                 branches[dear].flow -= moved;
                 branches[cheap].flow += moved;
             }
@@ -145,7 +114,12 @@ impl Balancer {
 
 /// Puts the links of `own` that `other` lacks into `unshared`.
 #[inline(always)]
-fn keep_unshared(own: &[u32], other: &[u32], marked: &mut [bool], unshared: &mut Vec<u32>) {
+pub(super) fn keep_unshared(
+    own: &[u32],
+    other: &[u32],
+    marked: &mut [bool],
+    unshared: &mut Vec<u32>,
+) {
     other.iter().for_each(|&link| marked[link as usize] = true);
     unshared.clear();
     unshared.extend(own.iter().filter(|&&link| !marked[link as usize]));
@@ -154,16 +128,9 @@ fn keep_unshared(own: &[u32], other: &[u32], marked: &mut [bool], unshared: &mut
 
 /// Moves up to `available` trips off links that cost `difference` more. Returns how many.
 #[inline(always)]
-fn shift(
-    loads: &mut Loads,
-    from: &[u32],
-    to: &[u32],
-    difference: f64,
-    available: f64,
-    omega: f64,
-) -> f64 {
+fn shift(loads: &mut Loads, from: &[u32], to: &[u32], difference: f64, available: f64) -> f64 {
     let slope = sum_over(from, &loads.slope) + sum_over(to, &loads.slope);
-    let mut moved = (omega * difference / slope).min(available);
+    let mut moved = (difference / slope).min(available);
     let mut left = loads.add(from, -moved) - loads.add(to, moved);
     // A link that is empty now has no slope to warn of its rise, so the step can overshoot. Halve
     // it until the imbalance has shrunk.

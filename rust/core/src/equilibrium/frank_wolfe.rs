@@ -78,6 +78,7 @@ pub fn frank_wolfe(
 struct Directions {
     last: Vec<f64>,
     before_last: Vec<f64>,
+    change: Vec<f64>,
     last_step: f64,
     /// How many of the two the next target may draw on.
     usable: usize,
@@ -85,10 +86,12 @@ struct Directions {
 
 impl Directions {
     fn new(links: usize) -> Self {
-        Self { last: vec![0.0; links], before_last: vec![0.0; links], last_step: 0.0, usable: 0 }
+        let [last, before_last, change] = [(); 3].map(|()| vec![0.0; links]);
+        Self { last, before_last, change, last_step: 0.0, usable: 0 }
     }
 
-    /// Mixes the shortest-route flows with earlier targets into the next target.
+    /// Mixes the shortest-route flows with earlier targets into the next target, and returns the
+    /// change of flow that leads there.
     fn aim(&mut self, loads: &Loads, shortest: &[f64]) -> &[f64] {
         let (mut on_last, mut on_before) = self.weights(loads, shortest);
         let mut on_new = 1.0 / (1.0 + on_last + on_before);
@@ -99,7 +102,9 @@ impl Directions {
             *before = on_new * (new + on_last * last + on_before * *before);
         }
         std::mem::swap(&mut self.last, &mut self.before_last);
-        &self.last
+        self.change.clear();
+        self.change.extend(self.last.iter().zip(&loads.flow).map(|(target, flow)| target - flow));
+        &self.change
     }
 
     /// The weights of the last two targets, beside a weight of one on the shortest-route flows.

@@ -7,18 +7,17 @@ const PRECISION: f64 = 1e-10;
 /// Enough for bisection alone to reach that precision on a step of 1e-20.
 const MAX_STEPS: usize = 100;
 
-/// The share of the way from the loaded flows to `target` at which the objective is least.
-pub fn best_step(loads: &Loads, target: &[f64]) -> f64 {
+/// The share, from zero to one, of a change of the link flows at which the objective is least.
+pub fn best_step(loads: &Loads, changes: &[f64]) -> f64 {
     // The objective's first and second derivative along the way.
     let derivatives = |step: f64| {
         let (mut first, mut second) = (0.0, 0.0);
-        for (link, (&flow, &goal)) in loads.flow.iter().zip(target).enumerate() {
-            let change = goal - flow;
+        for (link, (&flow, &change)) in loads.flow.iter().zip(changes).enumerate() {
             if change != 0.0 {
                 let (cost, slope) = if step == 0.0 {
                     (loads.cost[link], loads.slope[link])
                 } else {
-                    loads.curve[link].at(flow * (1.0 - step) + goal * step)
+                    loads.curve[link].at((flow + step * change).max(0.0))
                 };
                 first += cost * change;
                 second += slope * change * change;

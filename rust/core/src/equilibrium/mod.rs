@@ -5,6 +5,7 @@ mod choices;
 mod frank_wolfe;
 mod line_search;
 mod loads;
+mod newton;
 mod path_solver;
 mod pricing;
 mod routes;

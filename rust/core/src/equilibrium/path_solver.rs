@@ -1,9 +1,9 @@
 //! The path-based solver. A round finds shortest routes for all pairs, and then balances flow among
 //! the known routes until little of the gap is theirs.
 
-use super::balance::{Balancer, tune};
+use super::balance::Balancer;
 use super::choices::Choices;
-use super::loads::Loads;
+use super::loads::{Loads, sum_over};
 use super::pricing::{Block, Pricer, Round};
 use super::routes::{RouteBlock, Routes};
 use super::{Convergence, Goal};
@@ -11,6 +11,9 @@ use crate::paths::{Metric, Router};
 use crate::workers::Workers;
 use crate::{Control, Link, Objective, Result};
 
+/// Balancing ends when the known routes' excess is this share of the round's gap, or of the goal.
+const SHARE_OF_GAP: f64 = 0.02;
+const SHARE_OF_GOAL: f64 = 0.3;
 /// A saving below this share of a route's cost is rounding.
 const ROUNDING: f64 = 2e-15;
 /// Flow below this share of all trips is what rounding left on a link that was emptied.
@@ -88,16 +91,11 @@ impl PathSolver {
 
     /// Improves the loaded flows until the goal is reached. May be called again with a tighter one.
     pub fn solve(&mut self, router: &Router, goal: Goal, control: &Control) -> Result<Convergence> {
-        static P: std::sync::OnceLock<[f64; 5]> = std::sync::OnceLock::new();
-        let p = P.get_or_init(|| {
-            [tune("SHARE", 0.03), tune("FLOOR", 0.3), tune("SAVE", 0.01), tune("TRACE", 0.0), 0.0]
-        });
         let mut reached = Convergence::default();
         let (mut lowest, mut lowest_at) = (f64::INFINITY, 0);
         loop {
-            let t0 = std::time::Instant::now();
-            let least_saving =
-                (0.1 * goal.gap).max(p[2] * 0.1 * reached.relative_gap()).max(ROUNDING);
+            // Routes that save less than this cannot keep the gap above the goal.
+            let least_saving = (0.1 * goal.gap).max(ROUNDING);
             reached.total_cost = self.loads.total_cost();
             reached.shortest_cost = self.price(router, least_saving, control)?;
             let gap = reached.relative_gap();
@@ -109,29 +107,11 @@ impl PathSolver {
                 return Ok(reached);
             }
             reached.iterations += 1;
-            let t1 = t0.elapsed();
-            let target = (p[0] * gap).max(p[1] * goal.gap) * reached.total_cost;
+            let target = (SHARE_OF_GAP * gap).max(SHARE_OF_GOAL * goal.gap) * reached.total_cost;
             self.choices.gather(&mut self.blocks);
-            let t2 = t0.elapsed();
             self.balancer.balance(&mut self.choices, &mut self.loads, target, control)?;
-            let t3 = t0.elapsed();
             self.blocks.iter_mut().for_each(|block| self.choices.share_out(block));
             self.sweep_dust(DUST * router.trips().total());
-            if p[3] > 0.0 {
-                eprintln!(
-                    "{:3} gap {gap:.2e} price {t1:9.2?} gather {:9.2?} balance {:9.2?} rest {:9.2?} routes {} choices {} branches {} links {} sweeps {} work {}",
-                    reached.iterations,
-                    t2 - t1,
-                    t3 - t2,
-                    t0.elapsed() - t3,
-                    self.blocks.iter().map(|b| b.routes.routes.len()).sum::<usize>(),
-                    self.choices.choices.len(),
-                    self.choices.branches.len(),
-                    self.choices.links.len(),
-                    self.balancer.sweeps,
-                    self.balancer.work
-                );
-            }
         }
     }
 
@@ -174,7 +154,7 @@ fn fit(block: &mut RouteBlock, volumes: &[f64], costs: &[f64]) {
         for route in next..*end as usize {
             let route = block.routes[route];
             let links = &block.links[route.span()];
-            if route.flow > 0.0 && super::loads::sum_over(links, costs) < f64::INFINITY {
+            if route.flow > 0.0 && sum_over(links, costs) < f64::INFINITY {
                 block.routes[kept] = route;
                 carried += route.flow;
                 kept += 1;

@@ -86,9 +86,10 @@ class CongestedModel:
 @final
 class Relaxer:
     def __new__(cls, model: CongestedModel, watched: _Positions) -> Self: ...
-    # A row for each design: lower bound, travel time, Beckmann value, flows of the watched links.
+    # `questions` has a row (time weight, gap, cutoff) for each design.
+    # A row comes back for each: lower bound, travel time, Beckmann value, watched flows.
     def solve(
-        self, designs: _Options, time_weights: _Floats, gaps: _Floats, seconds: float, threads: int
+        self, designs: _Options, questions: _Floats, seconds: float, threads: int
     ) -> _Floats: ...
 
 @final
@@ -96,7 +97,7 @@ class CongestedEvaluator:
     def __new__(cls, model: CongestedModel) -> Self: ...
     @property
     def solves(self) -> int: ...
-    # Writes (travel time, Beckmann value, gap) into the rows of `out` as designs are finished.
+    # Writes (travel time, floor under it, gap) into the rows of `out` as designs are finished.
     def evaluate(
         self,
         designs: _Options,
@@ -105,7 +106,7 @@ class CongestedEvaluator:
         gap: float,
         close_gap: float,
         best: float,
-        margin: float,
+        ceiling: float,
         seconds: float,
         threads: int,
         poll: Callable[[], object] | None,

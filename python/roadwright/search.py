@@ -18,6 +18,7 @@ from .shortlist import Shortlist
 # The cache starts over when it has grown to about this size.
 _CACHE_BYTES = 256 << 20
 _PROGRESS_INTERVAL = 0.05
+_SIFTED_AT_ONCE = 512
 # The share by which the value of a move may differ from that of its design, through rounding.
 ROUNDING = 1e-12
 # Whole designs evaluated at once on the way to an early stop: at first, and at most.
@@ -100,29 +101,26 @@ class Search:
     def has_seen(self, design: Designs) -> bool:
         return design.tobytes() in self._seen
 
-    def evaluate(self, designs: Designs, *, remember: bool = True) -> Floats:
-        """The objective of each row. Repeats cost nothing; only allowed designs can be the best.
-
-        A method that never repeats a design saves memory with `remember=False`.
-        """
-        self.check_limits()
-        designs = np.ascontiguousarray(designs, dtype=np.uint8)
+    def evaluate(self, designs: Designs) -> Floats:
+        """The objective of each row. Repeats cost nothing; only allowed designs can be the best."""
         if len(self._seen) * (len(self.decisions) + 120) > _CACHE_BYTES:
             self._seen.clear()
-        keys = [design.tobytes() for design in designs]
-        new = {key: row for row, key in enumerate(keys) if key not in self._seen}
-        rows = list(new.values())[: int(min(len(new), self.evaluations_left))]
-        if rows:
-            allowed = self.decisions.allows(designs[rows])
-            self._evaluate_new(designs[rows][allowed], allowed=True)
-            self._evaluate_new(designs[rows][~allowed], allowed=False)
-        if len(rows) < len(new):
-            raise LimitReached
-        values = np.array([self._seen[key] for key in keys], dtype=np.float64)
-        if not remember:
-            for key in new:
-                del self._seen[key]
-        return values
+        keys = self._evaluate_unseen(designs, math.inf)
+        return np.array([self._seen[key] for key in keys], dtype=np.float64)
+
+    def sift(self, designs: Designs) -> None:
+        """Look for a better design among the rows, and forget the rest.
+
+        Quicker than `evaluate`: a solve ends as soon as its design is known not to matter.
+        """
+        for first in range(0, len(designs), _SIFTED_AT_ONCE):
+            known = len(self._seen)
+            try:
+                chunk = designs[first : first + _SIFTED_AT_ONCE]
+                self._evaluate_unseen(chunk, self._shortlist.to_beat)
+            finally:
+                while len(self._seen) > known:
+                    self._seen.popitem()
 
     def value(self, design: Designs) -> float:
         """The objective of one design."""
@@ -174,6 +172,13 @@ class Search:
         if walked.moves_done < len(moves):
             raise LimitReached
         return walked.design, walked.value
+
+    def spend(self, evaluations: int) -> None:
+        """Count the solves that a method is about to make on its own, such as relaxations."""
+        self.check_limits()
+        if evaluations > self.evaluations_left:
+            raise LimitReached
+        self.evaluations += evaluations
 
     def evaluate_baseline(self) -> None:
         self.baseline = self.value(self.decisions.nothing())
@@ -235,7 +240,22 @@ class Search:
         if value < self.best_objective and self.decisions.allows(design):
             self._improve(design, value)
 
-    def _evaluate_new(self, designs: Designs, *, allowed: bool) -> None:
+    def _evaluate_unseen(self, designs: Designs, ceiling: float) -> list[bytes]:
+        """Returns each design's key to `_seen`."""
+        self.check_limits()
+        designs = np.ascontiguousarray(designs, dtype=np.uint8)
+        keys = [design.tobytes() for design in designs]
+        new = {key: row for row, key in enumerate(keys) if key not in self._seen}
+        rows = list(new.values())[: int(min(len(new), self.evaluations_left))]
+        if rows:
+            allowed = self.decisions.allows(designs[rows])
+            self._evaluate_new(designs[rows][allowed], ceiling, allowed=True)
+            self._evaluate_new(designs[rows][~allowed], ceiling, allowed=False)
+        if len(rows) < len(new):
+            raise LimitReached
+        return keys
+
+    def _evaluate_new(self, designs: Designs, ceiling: float, *, allowed: bool) -> None:
         if not len(designs):
             return
         values = np.full(len(designs), np.nan)
@@ -245,7 +265,8 @@ class Search:
 
         # A design that is not allowed is never a close call.
         best = self.best_objective if allowed else -math.inf
-        batch = Batch(self.threads, self.seconds_left, best, poll if self._progress else None)
+        polling = poll if self._progress else None
+        batch = Batch(self.threads, self.seconds_left, best, polling, ceiling=ceiling)
         try:
             self.evaluator.evaluate(designs, values, batch)
         finally:

@@ -14,14 +14,14 @@ _RUNNERS_UP = 5
 class Shortlist:
     def __init__(self) -> None:
         self._values: dict[bytes, float] = {}
-        self._to_beat = math.inf
+        self.to_beat = math.inf
 
     def offer(self, design: Designs, value: float) -> None:
-        if value < self._to_beat:
+        if value < self.to_beat:
             self._values[design.tobytes()] = value
             if len(self._values) > _RUNNERS_UP + 1:
                 del self._values[self._ranked()[-1]]
-                self._to_beat = max(self._values.values())
+                self.to_beat = max(self._values.values())
 
     def without(self, best: Designs) -> tuple[tuple[Designs, float], ...]:
         """The runners-up to a design, best first, with their objectives."""

@@ -10,8 +10,10 @@ from .descent import Descent
 from .drop_add import DropAdd
 from .dual_ascent import DualAscent
 from .enumeration import Enumerate
+from .exact import Exact
 from .genetic import Genetic
 from .immigrant_genetic import ImmigrantGenetic
+from .surrogate import Surrogate
 from .tabu import Tabu
 
 __all__ = [
@@ -23,9 +25,11 @@ __all__ = [
     "DropAdd",
     "DualAscent",
     "Enumerate",
+    "Exact",
     "Genetic",
     "ImmigrantGenetic",
     "Method",
+    "Surrogate",
     "Tabu",
     "operators",
 ]

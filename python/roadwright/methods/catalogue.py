@@ -12,13 +12,17 @@ from .descent import Descent
 from .drop_add import DropAdd
 from .dual_ascent import DualAscent
 from .enumeration import Enumerate
+from .exact import Exact
 from .genetic import Genetic
 from .immigrant_genetic import ImmigrantGenetic
+from .surrogate import Surrogate
 from .tabu import Tabu, published
 
 METHODS: dict[str, Method] = {
     "auto": Auto(),
     "enumerate": Enumerate(),
+    "exact": Exact(),
+    "surrogate": Surrogate(),
     "descent": Descent(),
     "annealing": Annealing(),
     "tabu": Tabu(),

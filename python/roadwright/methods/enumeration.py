@@ -26,5 +26,5 @@ class Enumerate(Method):
 
     def run(self, search: Search) -> None:
         for designs in all_allowed(search.decisions):
-            search.evaluate(designs, remember=False)
+            search.sift(designs)
         search.prove(search.best_objective)

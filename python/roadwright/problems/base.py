@@ -28,6 +28,7 @@ class Batch:
         best: In a search, the value to beat: designs far above it need less accuracy.
         poll: Called now and then, with the values finished so far in place.
         budget: The most that a walk may spend. Searches under several budgets share an evaluator.
+        ceiling: A design that is known to lie above this may be given any value above it.
     """
 
     threads: int = 0
@@ -35,6 +36,7 @@ class Batch:
     best: float | None = None
     poll: Callable[[], object] | None = None
     budget: float = math.inf
+    ceiling: float = math.inf
 
 
 class Evaluator(ABC):

@@ -41,11 +41,6 @@ class Accuracy:
         gap = number("gap", gap, positive=True, at_most=1)
         return cls(gap, gap, min(gap, tight) if size <= LARGE_NETWORK else gap)
 
-    @property
-    def margin(self) -> float:
-        """How far screening may misjudge: flows, and so travel time, err by the gap's root."""
-        return math.sqrt(self.screening)
-
 
 class CongestedModel:
     """A network with every link that could exist, and the link states that options set.
@@ -109,14 +104,14 @@ class CongestedEvaluator(Evaluator):
                 gap=gap,
                 close_gap=gap if batch.best is None else self.accuracy.close,
                 best=math.inf if batch.best is None else batch.best,
-                margin=self.accuracy.margin,
+                ceiling=batch.ceiling,
                 seconds=batch.seconds,
                 threads=batch.threads,
                 poll=None if batch.poll is None else poll,
             )
         finally:
             values[:] = solved[:, 0]
-        self._warn_if_short(solved[:, 2], gap)
+        self._warn_if_short(solved[solved[:, 1] <= batch.ceiling, 2], gap)
 
     def _warn_if_short(self, reached: Floats, gap: float) -> None:
         short = reached[reached > gap]

@@ -7,7 +7,7 @@ use numpy::{
     PyUntypedArrayMethods,
 };
 use pyo3::prelude::*;
-use roadwright_core::design::{self, Accuracy, Relaxed, Solved};
+use roadwright_core::design::{self, Accuracy, Question, Relaxed, Solved};
 use roadwright_core::error::require;
 
 use crate::arrays::{self, Designs};
@@ -50,7 +50,7 @@ impl CongestedEvaluator {
         self.0.solves()
     }
 
-    #[pyo3(signature = (designs, out, *, gap, close_gap, best, margin, seconds, threads, poll))]
+    #[pyo3(signature = (designs, out, *, gap, close_gap, best, ceiling, seconds, threads, poll))]
     #[allow(clippy::too_many_arguments)]
     fn evaluate(
         &mut self,
@@ -60,7 +60,7 @@ impl CongestedEvaluator {
         gap: f64,
         close_gap: f64,
         best: f64,
-        margin: f64,
+        ceiling: f64,
         seconds: f64,
         threads: usize,
         poll: Option<Py<PyAny>>,
@@ -70,7 +70,7 @@ impl CongestedEvaluator {
         let fits = out.bind(py).shape() == [rows.len(), 3];
         require(fits, "out needs three columns for each design").map_err(to_python)?;
         let results = vec![OnceLock::new(); rows.len()];
-        let accuracy = Accuracy { gap, close_gap, best, margin };
+        let accuracy = Accuracy { gap, close_gap, best, ceiling };
         let report = |py: Python<'_>, _: &_| match &poll {
             Some(poll) => copy_out(&results, out.bind(py)).and_then(|()| poll.call0(py).map(drop)),
             None => Ok(()),
@@ -98,15 +98,18 @@ impl Relaxer {
         &mut self,
         py: Python<'py>,
         designs: PyReadonlyArray2<u8>,
-        time_weights: PyReadonlyArray1<f64>,
-        gaps: PyReadonlyArray1<f64>,
+        questions: PyReadonlyArray2<f64>,
         seconds: f64,
         threads: usize,
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
         let designs = Designs::new(&designs);
-        let (weights, gaps) = (arrays::vector(&time_weights), arrays::vector(&gaps));
+        let questions = questions.as_array();
+        require(questions.ncols() == 3, "a question has three numbers").map_err(to_python)?;
+        let questions: Vec<_> = (questions.rows().into_iter())
+            .map(|row| Question { time_weight: row[0], gap: row[1], cutoff: row[2] })
+            .collect();
         let solved = run(py, threads, seconds, |control| {
-            self.0.solve(&designs.rows(), &weights, &gaps, control)
+            self.0.solve(&designs.rows(), &questions, control)
         })?;
         let row =
             |r: &Relaxed| [&[r.lower_bound, r.travel_time, r.beckmann], &r.flows[..]].concat();
@@ -119,7 +122,7 @@ fn copy_out(results: &[OnceLock<Solved>], out: &Bound<'_, PyArray2<f64>>) -> PyR
     let mut out = out.try_readwrite()?;
     for (mut row, result) in out.as_array_mut().rows_mut().into_iter().zip(results) {
         if let Some(solved) = result.get() {
-            [row[0], row[1], row[2]] = [solved.travel_time, solved.beckmann, solved.gap];
+            [row[0], row[1], row[2]] = [solved.travel_time, solved.floor, solved.gap];
         }
     }
     Ok(())

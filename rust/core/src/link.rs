@@ -38,6 +38,8 @@ impl Objective {
     /// The total cost, whose minimum is the system optimum.
     pub const SYSTEM: Self = Self { integral: 0.0, time: 1.0, surcharge: 1.0 };
     pub const TRAVEL_TIME: Self = Self { integral: 0.0, time: 1.0, surcharge: 0.0 };
+    /// The objective whose curves are the link times themselves.
+    pub const DRIVEN_TIME: Self = Self { integral: 1.0, time: 0.0, surcharge: 0.0 };
 
     pub fn value(self, links: &[Link], flows: &[f64]) -> f64 {
         let loaded = links.iter().zip(flows).filter(|&(_, &flow)| flow > 0.0);
@@ -55,7 +57,7 @@ impl Link {
     }
 
     pub fn time(&self, flow: f64) -> f64 {
-        self.curve(Objective { integral: 1.0, time: 0.0, surcharge: 0.0 }).at(flow).0
+        self.curve(Objective::DRIVEN_TIME).at(flow).0
     }
 
     /// Checks the parameters of link number `link`, which may have to carry all `trips`.

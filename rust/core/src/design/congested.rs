@@ -5,8 +5,9 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::waves::{CongestedModel, Loaded, Waves};
+use crate::equilibrium::Convergence;
 use crate::error::require;
-use crate::{Control, Error, Objective, Result};
+use crate::{Control, Error, Link, Objective, Result};
 
 /// The cache starts over when it has grown to this.
 const CACHE_BYTES: usize = 32 << 20;
@@ -14,36 +15,54 @@ const CACHE_BYTES: usize = 32 << 20;
 /// How tightly to solve.
 #[derive(Debug, Clone, Copy)]
 pub struct Accuracy {
-    /// The gap for every design.
+    /// The gap for a design that cannot beat `best`, nor a design from earlier in the batch.
     pub gap: f64,
-    /// The gap for a design that may be the best: one whose travel time is less than `margin`, as
-    /// a share, above `best` or above a lower one from earlier in the batch.
+    /// The gap for a design that may.
     pub close_gap: f64,
     pub best: f64,
-    pub margin: f64,
+    /// A design that is known to lie above this, and above `best`, needs no gap at all.
+    pub ceiling: f64,
 }
 
 impl Accuracy {
     pub fn uniform(gap: f64) -> Self {
-        Self { gap, close_gap: gap, best: f64::INFINITY, margin: 0.0 }
+        Self { gap, close_gap: gap, best: f64::INFINITY, ceiling: f64::INFINITY }
     }
 
-    fn gap_for(&self, travel_time: f64) -> f64 {
-        let close = travel_time <= self.best * (1.0 + self.margin);
-        if close { self.close_gap.min(self.gap) } else { self.gap }
+    fn accepts(&self, solved: &Solved) -> bool {
+        let beaten = solved.floor > self.best;
+        solved.gap <= self.close_gap.min(self.gap)
+            || (beaten && (solved.gap <= self.gap || solved.floor > self.ceiling))
     }
 }
 
-/// What is known of one design. Both totals are infinite where it strands trips.
+/// What is known of one design. Both times are infinite where it strands trips.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Solved {
     pub travel_time: f64,
-    pub beckmann: f64,
+    /// The travel time at exact equilibrium is no lower than this.
+    pub floor: f64,
     pub gap: f64,
 }
 
 impl Solved {
-    const STRANDED: Self = Self { travel_time: f64::INFINITY, beckmann: f64::INFINITY, gap: 0.0 };
+    const STRANDED: Self = Self { travel_time: f64::INFINITY, floor: f64::INFINITY, gap: 0.0 };
+
+    /// Travel time is convex, so the way to equilibrium lowers it by at most the excess cost plus
+    /// Σ flow × slope × (flow lost). The excess also bounds Σ slope × (flow lost)² / power, and
+    /// Cauchy-Schwarz joins the two. Surcharges escape this argument, and get an allowance.
+    fn measure(links: &[Link], flows: &[f64], reached: &Convergence) -> Self {
+        let (mut travel_time, mut sensitivity, mut surcharges) = (0.0, 0.0, 0.0);
+        for (link, &flow) in links.iter().zip(flows).filter(|&(_, &flow)| flow > 0.0) {
+            let (time, slope) = link.curve(Objective::DRIVEN_TIME).at(flow);
+            travel_time += flow * time;
+            sensitivity += link.power.max(1.0) * flow * flow * slope;
+            surcharges += flow * link.surcharge;
+        }
+        let (excess, gap) = (reached.excess(), reached.relative_gap());
+        let doubt = excess + excess.sqrt() * sensitivity.sqrt() + gap.sqrt() * surcharges;
+        Self { travel_time, floor: travel_time - doubt, gap }
+    }
 }
 
 #[derive(Debug)]
@@ -117,9 +136,7 @@ impl CongestedEvaluator {
     ) -> (Vec<usize>, usize) {
         let (mut wave, mut listed) = (Vec::new(), FxHashSet::default());
         while next < designs.len() && wave.len() < self.waves.size() {
-            let cached = self.cache.get(designs[next]);
-            let known =
-                cached.is_some_and(|found| found.gap <= accuracy.gap_for(found.travel_time));
+            let known = self.cache.get(designs[next]).is_some_and(|found| accuracy.accepts(found));
             if !known && listed.insert(designs[next]) {
                 wave.push(next);
             }
@@ -130,12 +147,17 @@ impl CongestedEvaluator {
 }
 
 fn solve_to(mut loaded: Loaded, accuracy: &Accuracy, control: &Control) -> Result<Solved> {
-    let mut gap = loaded.solve(accuracy.gap, control)?.relative_gap();
-    let wanted = accuracy.gap_for(loaded.value(Objective::TRAVEL_TIME));
-    if wanted < accuracy.gap.min(gap) {
-        gap = loaded.solve(wanted, control)?.relative_gap();
+    let links = loaded.links;
+    let mut solve = |gap: f64, may_end_early: bool| -> Result<Solved> {
+        let enough = |flows: &[f64], reached: &Convergence| {
+            may_end_early && accuracy.accepts(&Solved::measure(links, flows, reached))
+        };
+        let reached = loaded.solve(gap, control, enough)?;
+        Ok(Solved::measure(links, loaded.flows(), &reached))
+    };
+    let screened = solve(accuracy.gap, accuracy.ceiling.is_finite())?;
+    if accuracy.accepts(&screened) || screened.gap > accuracy.gap {
+        return Ok(screened);
     }
-    let (travel_time, beckmann) =
-        (loaded.value(Objective::TRAVEL_TIME), loaded.value(Objective::USER));
-    Ok(Solved { travel_time, beckmann, gap })
+    solve(accuracy.close_gap, true)
 }

@@ -8,6 +8,6 @@ mod warm_starts;
 mod waves;
 
 pub use congested::{Accuracy, CongestedEvaluator, Solved};
-pub use relaxation::{Relaxed, Relaxer};
+pub use relaxation::{Question, Relaxed, Relaxer};
 pub use space::{DesignSpace, Setting};
 pub use waves::CongestedModel;

@@ -9,6 +9,41 @@ use super::waves::{CongestedModel, Loaded, Waves};
 use crate::error::require;
 use crate::{Control, Error, Objective, Result};
 
+/// At this gap, flows that are clearly below the cutoff are good enough to branch on.
+const ROUGH_GAP: f64 = 2e-3;
+
+/// Does the weighted sum reach `cutoff`? Solving ends when that is clear, or at `gap`.
+#[derive(Debug, Clone, Copy)]
+pub struct Question {
+    pub time_weight: f64,
+    pub gap: f64,
+    /// NaN to solve to the gap in any case.
+    pub cutoff: f64,
+}
+
+impl Question {
+    fn objective(&self) -> Objective {
+        let time = self.time_weight;
+        Objective { time, integral: 1.0 - time, surcharge: 1.0 - time }
+    }
+
+    fn answer(&self, mut loaded: Loaded, watched: &[u32], control: &Control) -> Result<Relaxed> {
+        let links = loaded.links;
+        let reached = loaded.solve(self.gap, control, |flows, reached| {
+            let above = self.objective().value(links, flows) - self.cutoff;
+            let excess = reached.excess();
+            above >= excess || (reached.relative_gap() <= ROUGH_GAP && above <= -4.0 * excess)
+        })?;
+        let flows = loaded.flows();
+        Ok(Relaxed {
+            lower_bound: self.objective().value(links, flows) - reached.excess(),
+            travel_time: Objective::TRAVEL_TIME.value(links, flows),
+            beckmann: Objective::USER.value(links, flows),
+            flows: watched.iter().map(|&link| flows[link as usize]).collect(),
+        })
+    }
+}
+
 /// One solved problem. The three totals are infinite where the design strands trips.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Relaxed {
@@ -39,35 +74,25 @@ impl Relaxer {
         self.watched.len()
     }
 
-    /// Solves each design with its own time weight, to its own gap.
+    /// Answers one question for each design.
     pub fn solve(
         &mut self,
         designs: &[&[u8]],
-        time_weights: &[f64],
-        gaps: &[f64],
+        questions: &[Question],
         control: &Control,
     ) -> Result<Vec<Relaxed>> {
         designs.iter().try_for_each(|design| self.waves.space().check(design))?;
-        let matched = time_weights.len() == designs.len() && gaps.len() == designs.len();
-        let shares = time_weights.iter().all(|weight| (0.0..=1.0).contains(weight));
-        require(matched && shares, "every design needs a gap, and a weight from zero to one")?;
+        let shares = questions.iter().all(|question| (0.0..=1.0).contains(&question.time_weight));
+        let matched = questions.len() == designs.len();
+        require(matched && shares, "every design needs a time weight from zero to one")?;
 
         let mut results = Vec::with_capacity(designs.len());
         while results.len() < designs.len() {
             let first = results.len();
             let wave = &designs[first..designs.len().min(first + self.waves.size())];
-            let objective = |index: usize| {
-                let time = time_weights[first + index];
-                Objective { time, integral: 1.0 - time, surcharge: 1.0 - time }
-            };
-            let solve = |index: usize, mut loaded: Loaded| {
-                let excess = loaded.solve(gaps[first + index], control)?.excess();
-                Ok(Relaxed {
-                    lower_bound: loaded.value(objective(index)) - excess,
-                    travel_time: loaded.value(Objective::TRAVEL_TIME),
-                    beckmann: loaded.value(Objective::USER),
-                    flows: self.watched.iter().map(|&link| loaded.flows()[link as usize]).collect(),
-                })
+            let objective = |index: usize| questions[first + index].objective();
+            let solve = |index: usize, loaded: Loaded| {
+                questions[first + index].answer(loaded, &self.watched, control)
             };
             for outcome in self.waves.solve(wave, objective, control, solve)? {
                 results.push(match outcome {

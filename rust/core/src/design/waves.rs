@@ -101,18 +101,20 @@ impl Waves {
 /// A design with its trips loaded, ready to be solved.
 pub(super) struct Loaded<'a> {
     router: &'a Router,
-    links: &'a [Link],
+    pub links: &'a [Link],
     solver: &'a mut PathSolver,
 }
 
 impl Loaded<'_> {
-    pub fn solve(&mut self, gap: f64, control: &Control) -> Result<Convergence> {
+    /// Solves to the gap, or until the flows are `enough` for the caller.
+    pub fn solve(
+        &mut self,
+        gap: f64,
+        control: &Control,
+        enough: impl Fn(&[f64], &Convergence) -> bool,
+    ) -> Result<Convergence> {
         let goal = Goal { gap, max_iterations: MAX_ITERATIONS, deadline: None };
-        self.solver.solve(self.router, goal, control)
-    }
-
-    pub fn value(&self, objective: Objective) -> f64 {
-        objective.value(self.links, self.solver.flows())
+        self.solver.solve_until(self.router, goal, control, enough)
     }
 
     pub fn flows(&self) -> &[f64] {

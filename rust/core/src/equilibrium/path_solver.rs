@@ -91,6 +91,17 @@ impl PathSolver {
 
     /// Improves the loaded flows until the goal is reached. May be called again with a tighter one.
     pub fn solve(&mut self, router: &Router, goal: Goal, control: &Control) -> Result<Convergence> {
+        self.solve_until(router, goal, control, |_, _| false)
+    }
+
+    /// As `solve`, but ends sooner if the flows are `enough` to answer the caller's question.
+    pub fn solve_until(
+        &mut self,
+        router: &Router,
+        goal: Goal,
+        control: &Control,
+        enough: impl Fn(&[f64], &Convergence) -> bool,
+    ) -> Result<Convergence> {
         let mut reached = Convergence::default();
         let (mut lowest, mut lowest_at) = (f64::INFINITY, 0);
         loop {
@@ -103,7 +114,8 @@ impl PathSolver {
             if gap < lowest {
                 (lowest, lowest_at) = (gap, reached.iterations);
             }
-            if goal.is_reached(&reached) || reached.iterations > lowest_at + PATIENCE {
+            let stalled = reached.iterations > lowest_at + PATIENCE;
+            if goal.is_reached(&reached) || stalled || enough(&self.loads.flow, &reached) {
                 return Ok(reached);
             }
             reached.iterations += 1;

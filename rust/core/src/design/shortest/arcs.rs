@@ -1,4 +1,4 @@
-//! Adjacency lists that hold the open links only, and follow a change in constant time.
+//! Adjacency lists that hold the open links only.
 
 /// A link's weight before and after a move. Infinite means closed.
 #[derive(Debug, Clone, Copy)]
@@ -22,8 +22,6 @@ struct Lists {
     /// By node: where its open links begin and end in `items`. There is room for all its links.
     spans: Vec<(u32, u32)>,
     items: Vec<Neighbour>,
-    /// By open link: its place in `items`.
-    places: Vec<u32>,
 }
 
 impl Lists {
@@ -38,7 +36,6 @@ impl Lists {
         Self {
             spans: degrees.into_iter().map(span).collect(),
             items: vec![Neighbour::default(); owners.len()],
-            places: vec![0; owners.len()],
         }
     }
 
@@ -48,17 +45,23 @@ impl Lists {
         &self.items[begin as usize..end as usize]
     }
 
+    /// Keeps a node's links in order, so that no tie and no sum depends on earlier changes.
     #[inline]
-    fn set(&mut self, owner: u32, was_open: bool, mut item: Neighbour) {
-        let end = &mut self.spans[owner as usize].1;
-        let place = if was_open { self.places[item.link as usize] } else { *end };
+    fn set(&mut self, owner: u32, was_open: bool, item: Neighbour) {
+        let (begin, end) = &mut self.spans[owner as usize];
         *end += u32::from(!was_open);
+        let links = &mut self.items[*begin as usize..*end as usize];
+        let last = links.len() - 1;
+        let place = links[..last].iter().filter(|other| other.link < item.link).count();
         if item.weight.is_infinite() {
             *end -= 1;
-            item = self.items[*end as usize];
+            (place..last).for_each(|at| links[at] = links[at + 1]);
+            return;
         }
-        self.items[place as usize] = item;
-        self.places[item.link as usize] = place;
+        if !was_open {
+            (place..last).rev().for_each(|at| links[at + 1] = links[at]);
+        }
+        links[place] = item;
     }
 }
 

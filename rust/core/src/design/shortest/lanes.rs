@@ -1,4 +1,4 @@
-//! Vectors with one origin in each lane, and their sums.
+//! Vectors with one origin in each lane, and the operations on them.
 
 use std::array::from_fn;
 use std::ops::{Add, Sub};
@@ -9,6 +9,7 @@ pub const LANES: usize = 16;
 #[repr(align(64))]
 pub struct Row(pub [f64; LANES]);
 
+const ZEROS: Row = Row([0.0; LANES]);
 pub const FAR: Row = Row([f64::INFINITY; LANES]);
 
 /// The cost of the trips that have a route, and the number of pairs that have none.
@@ -32,47 +33,123 @@ impl Sub for Total {
     }
 }
 
-/// A `Total` for each lane.
-#[derive(Default)]
+/// A bit for each lane.
+pub type Mask = u16;
+/// By lane: the link that reaches a node, or `NONE` at the origin and where none does.
+pub type Parents = [u32; LANES];
+
+/// A cost for each lane, and the number of stranded pairs in all.
 pub struct Tally {
-    cost: [f64; LANES],
-    stranded: [f64; LANES],
+    cost: Row,
+    stranded: u64,
 }
 
 impl Tally {
+    pub const ZERO: Self = Self { cost: ZEROS, stranded: 0 };
+
     #[inline(always)]
-    pub fn add(&mut self, volume: &Row, distance: &Row) {
-        for lane in 0..LANES {
-            let (volume, distance) = (volume.0[lane], distance.0[lane]);
-            let reached = distance < f64::INFINITY;
-            self.cost[lane] += volume * if reached { distance } else { 0.0 };
-            self.stranded[lane] += if !reached & (volume > 0.0) { 1.0 } else { 0.0 };
+    pub fn add(&mut self, lanes: impl Lanes, volume: &Row, distance: &Row) {
+        let reached = lanes.less(distance, &FAR);
+        let stranded = lanes.less(&ZEROS, volume) & !reached;
+        if stranded != 0 {
+            self.stranded += u64::from(stranded.count_ones());
         }
+        self.cost = lanes.add_product(&self.cost, volume, &lanes.fill(distance, !reached, 0.0));
+    }
+
+    /// Adds what a change of distances costs, where all trips had a route before. The cost becomes
+    /// infinite if some have none now.
+    #[inline(always)]
+    pub fn add_change(&mut self, lanes: impl Lanes, volume: &Row, old: &Row, new: &Row) {
+        self.cost = lanes.add_change(&self.cost, volume, old, new);
     }
 
     #[inline(always)]
     pub fn total(&self) -> Total {
-        Total { cost: fold(self.cost), stranded: fold(self.stranded) }
+        // Hidden from the optimiser, which would otherwise take the vectors apart in the loop.
+        let cost = &std::hint::black_box(self.cost).0;
+        let quarter = |at: usize| (cost[at] + cost[at + 4]) + (cost[at + 8] + cost[at + 12]);
+        let cost = (quarter(0) + quarter(1)) + (quarter(2) + quarter(3));
+        Total { cost, stranded: self.stranded as f64 }
     }
 }
 
-#[inline(always)]
-fn fold(lanes: [f64; LANES]) -> f64 {
-    let half: [f64; LANES / 2] = from_fn(|lane| lanes[lane] + lanes[lane + LANES / 2]);
-    half.iter().sum()
-}
-
-/// Looks at every lane, so that it compiles to one vector test.
-#[inline(always)]
-pub fn any(test: impl Fn(usize) -> bool) -> bool {
-    let mut found = false;
-    for lane in 0..LANES {
-        found |= test(lane);
+/// The operations of the kernels. The bodies given here are portable, and every other
+/// implementation gives the same bits.
+pub trait Lanes: Copy {
+    #[inline(always)]
+    fn plus(self, row: &Row, weight: f64) -> Row {
+        Row(from_fn(|lane| row.0[lane] + weight))
     }
-    found
+
+    #[inline(always)]
+    fn least(self, a: &Row, b: &Row) -> Row {
+        Row(from_fn(|lane| if a.0[lane] < b.0[lane] { a.0[lane] } else { b.0[lane] }))
+    }
+
+    #[inline(always)]
+    fn add_product(self, sum: &Row, a: &Row, b: &Row) -> Row {
+        Row(from_fn(|lane| sum.0[lane] + a.0[lane] * b.0[lane]))
+    }
+
+    /// `sum + volume * (new - old)`, where the volume is above zero.
+    #[inline(always)]
+    fn add_change(self, sum: &Row, volume: &Row, old: &Row, new: &Row) -> Row {
+        Row(from_fn(|lane| {
+            let change = volume.0[lane] * (new.0[lane] - old.0[lane]);
+            sum.0[lane] + if volume.0[lane] > 0.0 { change } else { 0.0 }
+        }))
+    }
+
+    #[inline(always)]
+    fn less(self, a: &Row, b: &Row) -> Mask {
+        (0..LANES).fold(0, |mask, lane| mask | Mask::from(a.0[lane] < b.0[lane]) << lane)
+    }
+
+    #[inline(always)]
+    fn fill(self, row: &Row, mask: Mask, value: f64) -> Row {
+        Row(from_fn(|lane| if mask >> lane & 1 == 1 { value } else { row.0[lane] }))
+    }
+
+    #[inline(always)]
+    fn reached_by(self, parents: &Parents, link: u32) -> Mask {
+        (0..LANES).fold(0, |mask, lane| mask | Mask::from(parents[lane] == link) << lane)
+    }
+
+    #[inline(always)]
+    fn adopt(self, parents: &mut Parents, mask: Mask, link: u32) {
+        *parents = from_fn(|lane| if mask >> lane & 1 == 1 { link } else { parents[lane] });
+    }
 }
 
-#[inline(always)]
-pub fn plus(row: &Row, weight: f64) -> Row {
-    Row(from_fn(|lane| row.0[lane] + weight))
+#[derive(Debug, Clone, Copy)]
+pub struct Portable;
+
+impl Lanes for Portable {}
+
+/// Evaluates an expression with the name bound to the widest `Lanes` of this processor.
+macro_rules! with_lanes {
+    ($lanes:ident => $kernel:expr) => {
+        // Only x86 leaves the block early.
+        {
+            #[allow(unused_labels)]
+            'done: {
+                #[cfg(target_arch = "x86_64")]
+                if let Some($lanes) = super::x86::Avx512::detect() {
+                    break 'done $lanes.run(
+                        #[inline(always)]
+                        || $kernel,
+                    );
+                } else if let Some($lanes) = super::x86::Avx2::detect() {
+                    break 'done $lanes.run(
+                        #[inline(always)]
+                        || $kernel,
+                    );
+                }
+                let $lanes = super::lanes::Portable;
+                $kernel
+            }
+        }
+    };
 }
+pub(super) use with_lanes;

@@ -9,8 +9,10 @@ mod block;
 mod lanes;
 mod model;
 mod position;
-mod scratch;
+mod repair;
 mod walk;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 pub use model::{Costs, ShortestPathModel};
 pub use position::{Move, Pace, Position};

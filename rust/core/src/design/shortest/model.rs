@@ -8,7 +8,7 @@ use super::arcs::{Arcs, Change};
 use super::block::{Block, BlockTrips};
 use super::lanes::{LANES, Row, Total};
 use super::position::Pace;
-use super::scratch::Scratch;
+use super::repair::Scratch;
 use crate::design::DesignSpace;
 use crate::error::require;
 use crate::paths::Dijkstra;

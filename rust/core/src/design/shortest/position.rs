@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::arcs::{Arcs, Change};
-use super::block::Block;
+use super::block::{Block, BlockTrips};
 use super::lanes::Total;
 use super::model::{ShortestPathModel, WORTH_SHARING};
-use super::scratch::Scratch;
+use super::repair::Scratch;
 use crate::error::require;
 use crate::workers::Workers;
 use crate::{Control, Result};
@@ -14,6 +14,8 @@ use crate::{Control, Result};
 /// Moves times the model's size between two looks at the clock.
 const WORK_PER_WAVE: usize = 4_000_000;
 const LONGEST_WAVE: usize = 256;
+/// The nodes, over all blocks, that fit a core's own cache.
+const CACHED_ROWS: usize = 1024;
 
 /// The (decision, option) pairs that are set at once.
 pub type Move<'a> = &'a [(u32, u8)];
@@ -214,21 +216,40 @@ impl Position {
         }
     }
 
-    /// Tries every planned move on one block before the next, while that block is in the cache.
+    /// Works out the effect of each planned move on each block.
     pub(super) fn try_planned(&mut self, pace: Pace) -> Result<()> {
-        let Self { model, arcs, changes, plans, steps, .. } = self;
+        let Self { model, arcs, changes, plans, steps, slots, benches, .. } = self;
         let shared = pace.parallel && model.size() * plans.len() >= WORTH_SHARING;
-        self.benches.for_each(&mut self.slots, shared, |bench, index, Slot { block, effects }| {
+        slots.iter_mut().for_each(|slot| slot.effects.clear());
+        let try_on =
+            |slots: &mut [Slot], trips: &[BlockTrips], arcs: &mut Arcs, scratch: &mut Scratch| {
+                for changes in plans.iter().map(|&(begin, end, _)| &changes[begin..end]) {
+                    arcs.apply(changes);
+                    for (Slot { block, effects }, trips) in slots.iter_mut().zip(trips) {
+                        effects.push(block.effect(arcs, changes, trips, scratch));
+                    }
+                    arcs.revert(changes);
+                }
+            };
+        // Every move is tried on one group of blocks before the next, while that is in the cache.
+        let most =
+            if shared { slots.len() / (4 * rayon::current_num_threads()) } else { usize::MAX };
+        let group = (CACHED_ROWS / model.nodes.max(1)).min(most).max(1);
+        let groups = model.trips.chunks(group);
+        if !shared {
+            let each = slots.chunks_mut(group).zip(groups);
+            benches.lend(|bench| {
+                each.for_each(|(slots, trips)| try_on(slots, trips, arcs, &mut bench.scratch))
+            });
+            return Ok(());
+        }
+        let mut tasks: Vec<_> = slots.chunks_mut(group).zip(groups).collect();
+        benches.for_each(&mut tasks, true, |bench, _, (slots, trips)| {
             if bench.steps != *steps {
-                bench.arcs.clone_from(arcs);
-                bench.steps = *steps;
+                (bench.arcs, bench.steps) = (arcs.clone(), *steps);
             }
-            effects.clear();
-            effects.extend(plans.iter().map(|&(begin, end, _)| {
-                let trips = &model.trips[index];
-                block.effect(&mut bench.arcs, &changes[begin..end], trips, &mut bench.scratch)
-            }));
-            if shared { pace.control.check() } else { Ok(()) }
+            try_on(slots, trips, &mut bench.arcs, &mut bench.scratch);
+            pace.control.check()
         })
     }
 

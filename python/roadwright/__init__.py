@@ -19,18 +19,21 @@ from .io import (
     read_network,
     read_nodes,
     read_projects,
+    read_streets,
     write_gmns,
     write_tntp,
 )
 from .io.fixed_charge import read_fixed_charge
 from .network import Network
 from .paths import Route, shortest_distances, shortest_route
-from .problems import FixedCharge, Problem, ProjectSelection
+from .problems import FixedCharge, Problem, ProjectSelection, StreetDirections
 from .problems.random_fixed_charge import random_fixed_charge
+from .problems.random_streets import random_streets
 from .project import LinkChange, Project
 from .result import Progress, Result
 from .search import Search
 from .solving import solve
+from .streets import Streets
 from .studies import Comparison, StudyInterrupted, Sweep, compare, sweep
 
 __all__ = [
@@ -54,6 +57,8 @@ __all__ = [
     "Route",
     "Search",
     "StrandedDemandError",
+    "StreetDirections",
+    "Streets",
     "StudyInterrupted",
     "Sweep",
     "__version__",
@@ -61,12 +66,14 @@ __all__ = [
     "compare",
     "methods",
     "random_fixed_charge",
+    "random_streets",
     "read_demand",
     "read_fixed_charge",
     "read_flows",
     "read_network",
     "read_nodes",
     "read_projects",
+    "read_streets",
     "report",
     "shortest_distances",
     "shortest_route",

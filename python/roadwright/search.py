@@ -180,6 +180,12 @@ class Search:
             raise LimitReached
         self.evaluations += evaluations
 
+    def prefer(self, design: Designs, value: float) -> None:
+        """Make an evaluated design the best if it is as good, for a method that breaks ties."""
+        if value == self.best_objective and self.decisions.allows(design):
+            self._shortlist.offer(design, value)
+            self.best_design = design.copy()
+
     def evaluate_baseline(self) -> None:
         self.baseline = self.value(self.decisions.nothing())
 
@@ -227,13 +233,18 @@ class Search:
     def _walk_move_by_move(
         self, design: Designs, moves: Moves, slack: Floats
     ) -> tuple[Designs, float]:
-        value = self.value(design)
-        for row, most in enumerate(slack.tolist()):
-            moved = moves.made(design, row)
-            if (moved != design).any() and self.decisions.allows(moved):
-                after = float(self.evaluate_moves(design, moves[row : row + 1])[0])
-                if math.isinf(value) or after - value < most:
-                    design, value = moved, after
+        value, done, refused = self.value(design), 0, 0
+        while done < len(moves):
+            # The longer no move has been taken, the more are tried at once.
+            rows = np.arange(done, min(done + 1 + min(refused // 3, _WAVES[1]), len(moves)))
+            done, wave = int(rows[-1]) + 1, moves[rows]
+            rows = rows[wave.changing(design) & wave.allowed(self.decisions, design)]
+            values = self.evaluate_moves(design, moves[rows]).tolist() if len(rows) else []
+            for row, after in zip(rows.tolist(), values, strict=True):
+                refused += 1
+                if math.isinf(value) or after - value < slack[row]:
+                    design, value, done, refused = moves.made(design, row), after, row + 1, 0
+                    break
         return design, value
 
     def _offer(self, design: Designs, value: float) -> None:

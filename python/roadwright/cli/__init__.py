@@ -16,6 +16,7 @@ from .check import check
 from .demo import demo
 from .fetch import fetch
 from .fixed_charge import fixed_charge
+from .one_way import one_way
 from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED
 from .projects import projects
 from .studies import compare_group, sweep_group
@@ -56,6 +57,7 @@ main.add_command(check)
 main.add_command(demo)
 main.add_command(fetch)
 main.add_command(fixed_charge)
+main.add_command(one_way)
 main.add_command(projects)
-main.add_command(sweep_group(projects, fixed_charge))
-main.add_command(compare_group(projects, fixed_charge))
+main.add_command(sweep_group(projects, fixed_charge, one_way))
+main.add_command(compare_group(projects, fixed_charge, one_way))

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .. import report
 from ..errors import Interrupted
 from ..problems.base import Problem
+from ..problems.street_directions import StreetDirections
 from ..result import Result
 from ..solving import solve
 from .options import SearchOptions, search_options
@@ -109,7 +110,10 @@ def _summary(
         for row, name in enumerate(names):
             yield "" if row else verb, name
         budget = f" of {amount(problem.budget)}" if math.isfinite(problem.budget) else ""
-        yield "Cost", amount(result.cost) + budget
+        yield (
+            "Changes" if isinstance(problem, StreetDirections) else "Cost",
+            amount(result.cost) + budget,
+        )
         before = "some trips have no route" if math.isinf(result.baseline) else None
         yield f"{measure} before", before or amount(result.baseline)
         yield f"{measure} after", amount(result.objective) + _change(result)

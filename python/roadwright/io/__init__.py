@@ -2,6 +2,7 @@
 
 from .gmns_writer import write_gmns
 from .readers import read_demand, read_flows, read_network, read_nodes, read_projects
+from .street_table import read_streets
 from .tntp_writer import write_tntp
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "read_network",
     "read_nodes",
     "read_projects",
+    "read_streets",
     "write_gmns",
     "write_tntp",
 ]

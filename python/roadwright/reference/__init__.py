@@ -9,10 +9,12 @@ from .model import Link, links_of, trips_of
 from .paths import shortest_tree
 from .projects import built_links, evaluate_projects
 from .shortest_designs import routing_cost
+from .streets import directed_links
 
 __all__ = [
     "Link",
     "built_links",
+    "directed_links",
     "evaluate_projects",
     "frank_wolfe",
     "linear_program",

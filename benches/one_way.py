@@ -1,0 +1,197 @@
+"""One-way streets: the published methods, `auto`, the neighbourhood kernel and congestion."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+import roadwright as rw
+from common import DATA, THREADS, main, print_table, timed, verdict
+from roadwright.methods.catalogue import METHODS
+from roadwright.problems.designs import single_moves
+from roadwright.problems.moves import Moves
+
+FOLDER = DATA / "one-way"
+ALPHAS = (0.5, 0.6, 0.7, 0.8, 0.9)
+SMALL_SEEDS, MEDIUM_SEEDS = 50, 10
+CITIES = {
+    "Sioux Falls": "SiouxFalls/SiouxFalls",
+    "Berlin Mitte": "Berlin-Mitte-Center/berlin-mitte-center",
+}
+
+Row = list[object]
+
+
+def instance(name: str, alpha: float) -> tuple[rw.StreetDirections, float]:
+    """The problem and its reference value."""
+    streets = rw.read_streets(FOLDER / f"{name}_streets.csv")
+    demand = rw.read_demand(FOLDER / f"{name}_demand.csv")
+    rows = csv.DictReader((FOLDER / "optima.csv").read_text().splitlines())
+    known = next(row for row in rows if (row["instance"], float(row["alpha"])) == (name, alpha))
+    return rw.StreetDirections(streets, demand, alpha=alpha), float(known["objective"])
+
+
+def small_runs(method: str | rw.methods.Method) -> tuple[list[int], list[str], list[float]]:
+    """By alpha: the optima found and a table cell; and the time of every run."""
+    hits, cells, seconds = [], [], []
+    for alpha in ALPHAS:
+        problem, optimum = instance("small", alpha)
+        runs = [rw.solve(problem, method, seed=s, threads=THREADS) for s in range(SMALL_SEEDS)]
+        excess = np.array([run.objective / optimum - 1 for run in runs])
+        hits.append(int(np.count_nonzero(excess < 1e-9)))
+        cells.append(f"{hits[-1]} ({100 * abs(excess.mean()):.2f} %)")
+        seconds += [run.seconds for run in runs]
+    return hits, cells, seconds
+
+
+def small() -> None:
+    """Optima found in 50 runs, and the mean excess."""
+    tenures = ("alternating", "diversifying", "varying", "fixed")
+    methods = {
+        name: METHODS[name] for name in ("greedy", "annealing", *(f"tabu-{t}" for t in tenures))
+    }
+    methods["tabu-fixed, tenure 3"] = replace(METHODS["tabu-fixed"], max_tenure=3)
+    methods["tabu-diversifying, one start"] = replace(METHODS["tabu-diversifying"], starts=1)
+
+    def rows() -> Iterator[Row]:
+        for name, method in {**methods, "auto": METHODS["auto"]}.items():
+            hits, cells, seconds = small_runs(method)
+            met = min(hits) == SMALL_SEEDS and max(seconds) <= 0.2
+            target = verdict("small: every optimum within 0.2 s", met) if name == "auto" else ""
+            yield [name, *cells, f"{np.mean(seconds):.3f}", f"{max(seconds):.3f}", target]
+
+    print_table(
+        ["method", *(f"alpha {a}" for a in ALPHAS), "mean s", "longest s", "target"], rows()
+    )
+
+
+def medium() -> None:
+    """The mean excess over the best known value."""
+
+    def row(alpha: float) -> Row:
+        problem, known = instance("medium", alpha)
+
+        def values(method: str) -> list[float]:
+            limits = {"time_limit": 5, "threads": THREADS}
+            return [
+                rw.solve(problem, method, seed=s, **limits).objective for s in range(MEDIUM_SEEDS)
+            ]
+
+        tabu, auto = values("tabu-alternating"), values("auto")
+        excess = [100 * (np.mean(found) / known - 1) for found in (tabu, auto)]
+        target = verdict(f"medium, alpha {alpha}: within 0.05 %", excess[1] <= 0.05)
+        return [alpha, known, *(f"{e:+.3f} %" for e in excess), f"{min(auto):.1f}", target]
+
+    header = ["alpha", "best known", "tabu-alternating", "auto, 5 s", "auto's best", "target"]
+    print_table(header, map(row, ALPHAS))
+
+
+def neighbourhood() -> None:
+    """SciPy is timed on its solves alone, with each neighbour's matrix built beforehand."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import shortest_path
+
+    problem, _ = instance("medium", 0.7)
+    demand, nodes = problem.demand, problem.network.num_nodes
+    trips = np.zeros((nodes, nodes))
+    np.add.at(trips, (demand.origin - 1, demand.destination - 1), demand.volume)
+
+    def row(name: str, design: np.ndarray) -> Row:
+        moves = Moves.single(*single_moves(problem.decisions, design))
+        graphs = [
+            csr_array((n.free_flow_time, (n.from_node - 1, n.to_node - 1)), shape=trips.shape)
+            for n in map(problem.designed_network, moves.designs(design))
+        ]
+        search, wanted = rw.Search(problem, threads=THREADS), trips > 0
+        volumes = trips[wanted]
+        ours, values = timed(lambda: search.evaluate_moves(design, moves), repeat_for=1)
+        theirs, expected = timed(
+            lambda: [shortest_path(g)[wanted] @ volumes for g in graphs], repeat_for=1
+        )
+        np.testing.assert_allclose(values, expected)
+        target = verdict(f"neighbourhood of {name}: 100 times SciPy", theirs >= 100 * ours)
+        return [
+            name,
+            len(moves),
+            f"{1e3 * ours:.3f}",
+            f"{1e3 * theirs:.1f}",
+            f"{theirs / ours:.0f}",
+            target,
+        ]
+
+    designs = {
+        "all two-way": problem.decisions.nothing(),
+        "a local optimum": rw.solve(problem, "greedy").design,
+    }
+    print_table(
+        ["design", "moves", "ms", "SciPy ms", "ratio", "target"], (row(*d) for d in designs.items())
+    )
+
+
+def summary(result: rw.Result) -> Row:
+    saving = f"{100 * (1 - result.objective / result.baseline):.2f} %"
+    return [
+        len(result.design),
+        len(result.chosen),
+        saving,
+        result.evaluations,
+        f"{result.seconds:.1f}",
+    ]
+
+
+SUMMARY = ["streets", "one-way", "saving", "evaluations", "s"]
+
+
+def grid() -> None:
+    problem = rw.StreetDirections(*rw.random_streets(23 * 23, 1012, layout="grid"), alpha=0.7)
+    result = rw.solve(problem, time_limit=30, threads=THREADS)
+    met = result.objective < result.baseline and result.seconds <= 60
+    print_table(
+        [*SUMMARY, "target"], [[*summary(result), verdict("grid: improves within 60 s", met)]]
+    )
+
+
+def congested() -> None:
+    def row(city: str, alpha: float) -> Row:
+        network = rw.read_network(DATA / "tntp" / f"{CITIES[city]}_net.tntp")
+        demand = rw.read_demand(DATA / "tntp" / f"{CITIES[city]}_trips.tntp")
+        problem = rw.StreetDirections(network, demand, alpha=alpha, congested=True)
+        result = rw.solve(problem, time_limit=10, threads=THREADS)
+        today, cold = (
+            rw.assign(links, demand, gap=1e-10).total_travel_time
+            for links in (network, problem.designed_network(result.design))
+        )
+        error = abs(cold / result.objective - 1)
+        target = verdict(
+            f"{city}: no worse than today", cold <= today * (1 + 1e-9) and error < 1e-6
+        )
+        return [city, alpha, *summary(result), f"{error:.0e}", target]
+
+    rows = (row(city, alpha) for city in CITIES for alpha in (1.0, 0.8))
+    print_table(["network", "alpha", *SUMMARY, "off a cold solve by", "target"], rows)
+
+
+def exact() -> None:
+    def row(alpha: float) -> Row:
+        problem, optimum = instance("small", alpha)
+        result = rw.solve(problem, "exact", time_limit=120, threads=THREADS)
+        bound = result.lower_bound or 0.0
+        target = verdict(f"exact, alpha {alpha}: a valid bound", bound <= optimum * (1 + 1e-9))
+        return [
+            alpha,
+            optimum,
+            f"{result.objective:.1f}",
+            f"{bound:.1f}",
+            result.status,
+            f"{result.seconds:.1f}",
+            target,
+        ]
+
+    print_table(["alpha", "optimum", "found", "bound", "status", "s", "target"], map(row, ALPHAS))
+
+
+if __name__ == "__main__":
+    main({part.__name__: part for part in (small, medium, neighbourhood, grid, congested, exact)})

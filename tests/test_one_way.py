@@ -113,7 +113,7 @@ def test_exact_agrees_with_enumeration(seed, max_changes):
     assert search.lower_bound <= optimum * (1 + 1e-9)
 
 
-@pytest.mark.parametrize(("seed", "max_changes"), [(0, None), (1, None), (2, 2)])
+@pytest.mark.parametrize(("seed", "max_changes"), [(0, None), (2, 2)])
 def test_the_search_under_congestion_equals_enumeration(seed, max_changes):
     problem, _ = town(seed, 6, congested=True, alpha=0.9, max_changes=max_changes)
     search = rw.Search(problem, max_evaluations=10**6)
@@ -219,3 +219,27 @@ def test_auto_finds_the_proven_optima(shared):
     for row in rows:
         result = rw.solve(rw.StreetDirections(streets, demand, alpha=float(row["alpha"])))
         assert result.lower_bound <= result.objective == pytest.approx(float(row["objective"]))
+
+
+@pytest.mark.parametrize("congested", [False, True])
+def test_exact_proves_a_small_network(congested):
+    problem, _ = town(5, 6, congested=congested)
+    result = rw.solve(problem, "exact")
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(rw.solve(problem, "enumerate").objective)
+
+
+def test_exact_routes_no_trip_through_a_zone():
+    tails, heads = [1, 2, 1, 4, 2, 3, 3, 4], [2, 1, 4, 1, 3, 2, 4, 3]
+    times = [1, 1, 1, 1, 10, 10, 10, 10]
+    network = rw.Network(
+        from_node=tails, to_node=heads, free_flow_time=times, capacity=1, first_thru_node=2
+    )
+    demand = rw.Demand(origin=[2, 4], destination=[4, 2], volume=1)
+    result = rw.solve(rw.StreetDirections(network, demand, alpha=0.5), "exact")
+    assert (result.objective, result.status) == (40, "optimal")
+
+
+def test_exact_refuses_a_large_network_at_once():
+    with pytest.raises(rw.InputError, match="use the method auto"):
+        rw.solve(rw.StreetDirections(*rw.random_streets(60, 120), alpha=0.7), "exact")

@@ -64,10 +64,12 @@ class Sweeper:
 
     def sweep(self, design: Designs, moves: Moves, temperature: float) -> tuple[Designs, float]:
         rng = self.search.rng
+        moves, best = moves[rng.permutation(len(moves))], self.search.best_objective
         slack = temperature * rng.exponential(size=len(moves))
-        if not temperature and math.isfinite(self.search.best_objective):
-            slack -= ROUNDING * self.search.best_objective
-        return self.search.walk(design, moves[rng.permutation(len(moves))], slack)
+        if not temperature and math.isfinite(best):
+            # Taking a decision must gain something, while giving one up need only cost nothing.
+            slack = np.where(moves.options.any(axis=1), -ROUNDING * best, math.ulp(0))
+        return self.search.walk(design, moves, slack)
 
     def descend(self, design: Designs) -> tuple[Designs, float]:
         """Sweeps at no temperature until one brings no gain."""

@@ -8,11 +8,13 @@ from .._validate import number
 from ..problems.base import Problem
 from ..problems.fixed_charge import FixedCharge
 from ..problems.project_selection import ProjectSelection
+from ..problems.street_directions import StreetDirections
 from ..search import Search
 from .base import Method
 from .enumeration import Enumerate
 from .exact_fixed_charge import check_links, prove_links
 from .exact_projects import prove_projects
+from .exact_streets import check_streets, solve_streets_exactly
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +33,8 @@ class Exact(Method):
     def check(self, problem: Problem) -> None:
         if isinstance(problem, FixedCharge):
             check_links(problem)
+        elif isinstance(problem, StreetDirections):
+            check_streets(problem)
         elif not isinstance(problem, ProjectSelection):
             Enumerate().check(problem)
 
@@ -40,5 +44,7 @@ class Exact(Method):
             prove_projects(search, problem, self.tolerance)
         elif isinstance(problem, FixedCharge):
             prove_links(search, self.tolerance)
+        elif isinstance(problem, StreetDirections):
+            solve_streets_exactly(search, problem, self.tolerance)
         else:
             Enumerate().run(search)

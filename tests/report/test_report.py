@@ -1,11 +1,8 @@
 import base64
-import csv
 import json
 import math
 import subprocess
 import sys
-from html.parser import HTMLParser
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -13,6 +10,7 @@ from click.testing import CliRunner
 from matplotlib.figure import Figure
 
 import roadwright as rw
+from reports import Page, numbers, read_back, rows, texts_of
 from roadwright.cli import main
 from roadwright.report import markup
 from roadwright.report.layout import Layout, are_degrees
@@ -47,47 +45,6 @@ def out(problem, tmp_path_factory):
     folder = tmp_path_factory.mktemp("out")
     rw.report.write(folder, problem, rw.solve(problem, "enumerate"))
     return folder
-
-
-def rows(path):
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def numbers(path, column):
-    return pytest.approx([float(row[column] or "nan") for row in rows(path)], nan_ok=True)
-
-
-class Page(HTMLParser):
-    def __init__(self, folder):
-        super().__init__()
-        self.tags, self.texts, self.plots = set(), [], []
-        self.feed((folder / "report.html").read_text(encoding="utf-8"))
-        self.text = " ".join(self.texts).replace("\u00a0", " ")
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        for name, value in attributes:
-            if name in ("src", "href"):
-                kind, data = value.split(",")
-                assert kind == "data:image/svg+xml;base64"
-                self.plots.append(texts_of(base64.b64decode(data)))
-
-    def handle_data(self, data):
-        self.texts.append(data)
-
-
-def texts_of(svg):
-    return [node.text for node in ElementTree.fromstring(svg).findall(".//{*}text")]
-
-
-def read_back(folder):
-    """The total travel time of the written network, as GMNS and as TNTP."""
-    files = [("gmns", "gmns/demand.csv"), ("tntp/network_net.tntp", "tntp/network_trips.tntp")]
-    return [
-        rw.assign(rw.read_network(folder / net), rw.read_demand(folder / demand)).total_travel_time
-        for net, demand in files
-    ]
 
 
 def test_the_tables(out):

@@ -45,7 +45,8 @@ def _items(text: str) -> list[str]:
     type=_items,
     metavar="A,B,...",
     required=True,
-    help="Amounts or shares of all candidates' cost, such as 2000,4000 or 25%,50%.",
+    help="Amounts or shares of all candidates' cost, such as 2000,4000 or 25%,50%. "
+    "For one-way streets, the most to change.",
 )
 @method_option
 @seed_option
@@ -142,7 +143,7 @@ def _run_and_print(
 
 
 def _sweep_rows(study: studies.Sweep) -> Iterator[tuple[str, ...]]:
-    yield "Budget", "Cost", "Objective", "Status", "Build"
+    yield "Budget", "Cost", "Objective", "Status", "Chosen"
     for budget, result in zip(study.budgets, study.results, strict=True):
         if math.isinf(result.objective):
             yield amount(budget), "", "", result.status, ""

@@ -59,7 +59,8 @@ def map_section(effects: Effects, result: Result, maps: Maps) -> Html:
     before, after = effects.before, effects.after
     busiest = max(road_flows(maps.layout, t)[1].max(initial=0) for t in (before, after))
     alone = before is after or not before.network.num_links
-    figures = [maps.figure("After", lambda c: draw_after(c, effects, busiest=busiest), alone=alone)]
+    caption = "After" if result.chosen else "Unchanged"
+    figures = [maps.figure(caption, lambda c: draw_after(c, effects, busiest=busiest), alone=alone)]
     if not alone:
         caption = "Before" + (" (some trips have no route)" if result.baseline == math.inf else "")
         figures.insert(0, maps.figure(caption, lambda c: draw_traffic(c, before, busiest=busiest)))

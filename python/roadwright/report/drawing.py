@@ -92,7 +92,7 @@ class Canvas:
         count = len(self.layout.points)
         roads = self.layout.roads(traffic.network)[traffic.is_open]
         lone: Flags = ~np.isin(head * count + tail, tail * count + head)
-        inches = 0.035 + 0.016 * self.widest
+        inches = 0.035 + 0.019 * self.widest
         lengths = self.on_paper(self.layout.points[head]) - self.on_paper(self.layout.points[tail])
         has_room = np.hypot(*lengths.T) > 2.5 * 72 * inches
         lone &= has_room | np.isin(roads, [] if chosen is None else chosen)
@@ -109,7 +109,12 @@ class Canvas:
             "scale": 1 / inches,
             "width": inches / 10,
         }
-        options: dict[str, Any] = {**shape, **size, "edgecolor": "white", "linewidth": 0.4}
+        options: dict[str, Any] = {
+            **shape,
+            **size,
+            "edgecolor": "white",
+            "linewidth": 0.12 * self.widest,
+        }
         self.ax.quiver(*middle.T, *along.T, color=INK, pivot="mid", zorder=5, **options)
         self.key.append((line_key(INK, 0, marker=">"), "One-way"))
 

@@ -1,0 +1,51 @@
+"""Reading a written report back."""
+
+import base64
+import csv
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+
+import roadwright as rw
+
+
+def rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def numbers(path, column):
+    return pytest.approx([float(row[column] or "nan") for row in rows(path)], nan_ok=True)
+
+
+class Page(HTMLParser):
+    def __init__(self, folder):
+        super().__init__()
+        self.tags, self.texts, self.plots = set(), [], []
+        self.feed((folder / "report.html").read_text(encoding="utf-8"))
+        self.text = " ".join(self.texts).replace("\u00a0", " ")
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        for name, value in attributes:
+            if name in ("src", "href"):
+                kind, data = value.split(",")
+                assert kind == "data:image/svg+xml;base64"
+                self.plots.append(texts_of(base64.b64decode(data)))
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def texts_of(svg):
+    return [node.text for node in ElementTree.fromstring(svg).findall(".//{*}text")]
+
+
+def read_back(folder):
+    """The total travel time of the written network, as GMNS and as TNTP."""
+    files = [("gmns", "gmns/demand.csv"), ("tntp/network_net.tntp", "tntp/network_trips.tntp")]
+    return [
+        rw.assign(rw.read_network(folder / net), rw.read_demand(folder / demand)).total_travel_time
+        for net, demand in files
+    ]

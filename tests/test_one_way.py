@@ -243,3 +243,11 @@ def test_exact_routes_no_trip_through_a_zone():
 def test_exact_refuses_a_large_network_at_once():
     with pytest.raises(rw.InputError, match="use the method auto"):
         rw.solve(rw.StreetDirections(*rw.random_streets(60, 120), alpha=0.7), "exact")
+
+
+def test_a_gain_within_the_noise_of_the_equilibrium_changes_no_street():
+    streets = rw.Streets(from_node=[1, 2], to_node=[2, 3], length=[1e-9, 1], capacity=1e9)
+    demand = rw.Demand(origin=[1, 3], destination=[3, 2], volume=1)
+    problem = rw.StreetDirections(streets, demand, alpha=0.5, congested=True)
+    assert problem.evaluate([1, 0]) < problem.evaluate([0, 0])
+    assert [rw.solve(problem, method).chosen for method in ("auto", "tabu")] == [[], []]

@@ -58,6 +58,8 @@ class Search:
             self.max_evaluations = whole_number("max_evaluations", max_evaluations, at_least=1)
         self.threads = thread_count(threads)
         self.evaluator = evaluator or problem._new_evaluator()
+        # The least share of the objective by which one design can be told from another.
+        self.resolution = max(ROUNDING, problem._noise)
         self.evaluations = 0
         self.best_design = self.decisions.nothing()
         self.best_objective = math.inf
@@ -182,9 +184,11 @@ class Search:
 
     def prefer(self, design: Designs, value: float) -> None:
         """Make an evaluated design the best if it is as good, for a method that breaks ties."""
-        if value == self.best_objective and self.decisions.allows(design):
-            self._shortlist.offer(design, value)
-            self.best_design = design.copy()
+        tied = value <= self.best_objective * (1 + self.resolution)
+        if tied and (design != self.best_design).any() and self.decisions.allows(design):
+            self._shortlist.drop_up_to(max(value, self.best_objective))
+            self._history = [state for state in self._history if state.objective > value]
+            self._improve(design, value)
 
     def evaluate_baseline(self) -> None:
         self.baseline = self.value(self.decisions.nothing())
@@ -290,9 +294,9 @@ class Search:
             if not math.isnan(value):
                 self._seen[design.tobytes()] = value
                 self.evaluations += 1
-                if allowed and value < self.best_objective:
+                if allowed and value < self.best_objective * (1 - self.problem._noise):
                     self._improve(design, value)
-                elif allowed:
+                elif allowed and value >= self.best_objective:
                     self._shortlist.offer(design, value)
 
     def _improve(self, design: Designs, value: float) -> None:

@@ -23,6 +23,10 @@ class Shortlist:
                 del self._values[self._ranked()[-1]]
                 self.to_beat = max(self._values.values())
 
+    def drop_up_to(self, value: float) -> None:
+        self._values = {key: kept for key, kept in self._values.items() if kept > value}
+        self.to_beat = math.inf
+
     def without(self, best: Designs) -> tuple[tuple[Designs, float], ...]:
         """The runners-up to a design, best first, with their objectives."""
         keys = [key for key in self._ranked() if key != best.tobytes()][:_RUNNERS_UP]

@@ -75,7 +75,7 @@ def _streets(table: Table) -> Streets:
     one_way = table.flags("directed", default=False) | ~table.flags("two_way", default=True)
     reverse_length = np.where(np.isnan(reverse_length), length, reverse_length)
     capacity = table.amounts(
-        "capacity", default=None if "capacity" in table else math.inf, infinite=True
+        "capacity", default=None if any(table.texts("capacity")) else math.inf, infinite=True
     )
     reverse_capacity = table.amounts("reverse_capacity", default=math.nan, infinite=True)
     with table.locating(from_node="from", to_node="to"):

@@ -11,7 +11,7 @@ import numpy as np
 from .._validate import number, whole_number
 from ..problems.decisions import Designs
 from ..problems.moves import Moves
-from ..search import ROUNDING, Search
+from ..search import Search
 from .base import Method
 from .neighbourhood import Neighbourhood, starting_design
 
@@ -68,7 +68,8 @@ class Sweeper:
         slack = temperature * rng.exponential(size=len(moves))
         if not temperature and math.isfinite(best):
             # Taking a decision must gain something, while giving one up need only cost nothing.
-            slack = np.where(moves.options.any(axis=1), -ROUNDING * best, math.ulp(0))
+            margin = self.search.resolution * best
+            slack = np.where(moves.options.any(axis=1), -margin, margin / 2)
         return self.search.walk(design, moves, slack)
 
     def descend(self, design: Designs) -> tuple[Designs, float]:
@@ -82,7 +83,9 @@ class Sweeper:
 
     def typical_rise(self, design: Designs, value: float) -> float:
         values = self.search.evaluate_moves(design, self.neighbourhood.around(design))
-        rises = values[np.isfinite(values) & (values > value * (1 + ROUNDING))] - value
+        rises = (
+            values[np.isfinite(values) & (values > value * (1 + self.search.resolution))] - value
+        )
         return float(np.median(rises)) if len(rises) else 0.0
 
     def anneal(self, design: Designs, schedule: Annealing, unit: float) -> tuple[Designs, float]:

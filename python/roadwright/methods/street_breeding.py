@@ -9,7 +9,7 @@ import numpy as np
 from ..problems.decisions import Designs
 from ..problems.moves import Moves
 from ..problems.street_directions import StreetDirections
-from ..search import ROUNDING, Search
+from ..search import Search
 from .annealing import Annealing, Sweeper
 from .street_moves import OPPOSITE, StreetMap, against
 
@@ -46,7 +46,7 @@ class _Breeder(Sweeper):
         # The moves offered so far, and how many are worth it. Unlike evaluations, these also
         # count the moves that were passed over or remembered, so that the search always ends.
         self.offered = 0
-        self.effort: float = 4 * max(self.free, 20) ** 3
+        self.effort: float = 2.5 * max(self.free, 20) ** 3
         self.most_evaluations = share * search.max_evaluations
         if not search.has_limit:
             size = max(problem._model.size, _LEAST_SIZE[problem.congested])
@@ -100,7 +100,7 @@ class _Breeder(Sweeper):
         design, value = self.anneal(design, schedule, unit)
         # Demand is often nearly symmetric, and then so is the worth of a design's mirror image.
         mirror = OPPOSITE[design]
-        if self.search.value(mirror) < value * (1 - ROUNDING):
+        if self.search.value(mirror) < value * (1 - self.search.resolution):
             design, value = self.descend(mirror)
         if self.search.best_objective < before:
             self._tidy()
@@ -139,5 +139,7 @@ class _Breeder(Sweeper):
         design = self.search.best_design
         changed = np.flatnonzero(design)
         moves = Moves.single(changed, np.zeros(len(changed), dtype=np.uint8))
-        slack = np.full(len(moves), ROUNDING * self.search.best_objective + math.ulp(0))
+        slack = np.full(
+            len(moves), self.search.resolution * self.search.best_objective + math.ulp(0)
+        )
         self.search.prefer(*self.search.walk(design, moves, slack))

@@ -12,7 +12,7 @@ from .._validate import Floats, one_of, whole_number
 from ..errors import InputError
 from ..problems.decisions import Designs
 from ..problems.moves import Moves
-from ..search import ROUNDING, Search
+from ..search import Search
 from .base import Method
 from .neighbourhood import Neighbourhood, starting_design
 from .tabu_list import TabuList
@@ -137,7 +137,10 @@ class _Trajectory:
         return True
 
     def _note_best(self) -> None:
-        self.best, self.to_beat = (self.design, self.value), self.value * (1 - ROUNDING)
+        self.best, self.to_beat = (
+            (self.design, self.value),
+            self.value * (1 - self.search.resolution),
+        )
         self.tenure, self.to_forbid = self.longest, _FORBIDDEN_PER_VISIT
         self.tabu.forbid_nothing()
         if not self.settings.keep_list:
@@ -164,7 +167,8 @@ class _Trajectory:
             self.to_forbid -= 1
             self.tabu.forbid(self.design, design)
         if diversifying or self.settings.tenure == "varying":
-            fell, rose = value < self.value * (1 - ROUNDING), value > self.value * (1 + ROUNDING)
+            margin = self.search.resolution
+            fell, rose = value < self.value * (1 - margin), value > self.value * (1 + margin)
             self.tenure = min(max(self.tenure + fell - rose, self.shortest), self.longest)
         self._step(design, value)
         if diversifying and self.tenure == self.shortest:

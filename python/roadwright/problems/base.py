@@ -86,6 +86,8 @@ class Problem(ABC):
     """Decisions, and an objective to minimise over their designs."""
 
     _evaluator: Evaluator | None
+    # A gain below this share of the objective is noise, and makes no design the best.
+    _noise = 0.0
 
     def __init__(self, decisions: Decisions) -> None:
         self.decisions = decisions

@@ -75,6 +75,9 @@ class StreetDirections(Problem):
         self._model = (
             self._congested_model(routing, gap) if congested else self._free_model(routing)
         )
+        if isinstance(self._model, CongestedModel):
+            # Many streets carry no traffic, and none should change for an error of the solver.
+            self._noise = min(100 * self._model.accuracy.close, 1e-6)
         router = self._model.router if isinstance(self._model, CongestedModel) else routing.router()
         if pairs := routing.stranded(router, closed_links(self.network)):
             raise routing.stranded_error(pairs, "One-way streets cannot give them one")

@@ -106,7 +106,7 @@ def _distances(network: Network, pivots: Indices) -> Floats:
     usable = np.isfinite(lengths) & (lengths > 0)
     typical = float(np.median(lengths[usable])) if usable.any() else 1.0
     # Evener lengths unfold a sparse network. A dense one has its shape in the lengths alone.
-    is_dense = network.num_links > 4.5 * network.num_nodes
+    is_dense = network.num_links > 6 * network.num_nodes
     lengths = np.where(usable, lengths / typical, 1.0).clip(0.1, 10) ** (1 if is_dense else 0.3)
     both_ways = Network(
         from_node=np.concatenate([network._tail, network._head]),

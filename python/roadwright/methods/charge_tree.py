@@ -16,7 +16,7 @@ from .charge_bounds import CLOSED, FREE, OPEN, Bounds, States
 # Waiting nodes keep their parent's potentials up to this many bytes, and then the root's.
 _WARM_START_BYTES = 400 << 20
 _ITERATIONS = 1000
-_LEAST_GAIN = 0.15
+_LEAST_GAIN = 0.4
 
 
 class Node(NamedTuple):

@@ -13,7 +13,7 @@ use crate::{Control, Result};
 /// Commodities times links from which on threads pay.
 const PARALLEL_FROM: usize = 1_000_000;
 /// The step shrinks after this many iterations without gain.
-const PATIENCE: usize = 20;
+const PATIENCE: usize = 8;
 /// Progress is judged, and the mean's memory lengthened, after this many iterations.
 const ROUND: usize = 100;
 /// Keeps the step in bounds where the mean flow is all but conserved.
@@ -148,8 +148,10 @@ impl ChargeModel {
         let (mut blocks, vectors) = (self.blocks(start), Instructions::widest());
         let [mut reduced, mut built, mut usage] = [(); 3].map(|()| vec![0.0; states.len()]);
         let (mut best, mut best_reduced) = (f64::NEG_INFINITY, reduced.clone());
-        let (mut weight, mut most_weight, mut step, mut pace) = (0.0, 0.1, 0.0, 0.1_f64);
+        let (mut weight, mut most_weight, mut step, mut pace) = (0.0, 0.3, 0.0, 0.03_f64);
         let (mut failures, mut done, mut round_began) = (0, 0, f64::NEG_INFINITY);
+        // Aiming past the goal keeps the steps from dying away just short of it.
+        let aim = goal + (0.002 * goal).min(0.3 * (goal - start.bound).abs());
         loop {
             #[rustfmt::skip]
             each(&mut blocks, &|b| vectors.run(#[inline(always)] || b.advance(&links, weight, step)));
@@ -168,7 +170,7 @@ impl ChargeModel {
                 (best, failures) = (value, 0);
                 best_reduced.clone_from(&reduced);
                 blocks.iter_mut().for_each(|b| std::mem::swap(&mut b.best, &mut b.trial));
-                pace = if both >= 0.0 { (pace * 1.1).min(2.0) } else { pace };
+                pace = if both >= 0.0 { (pace * 1.2).min(2.0) } else { pace };
             } else if (failures + 1) % PATIENCE == 0 {
                 (failures, pace) = (0, pace * 0.66);
             } else {
@@ -181,14 +183,13 @@ impl ChargeModel {
             usage.iter_mut().zip(&built).for_each(|(mean, new)| *mean += weight * (new - *mean));
             let rest = 1.0 - weight;
             let length = weight * weight * new + 2.0 * weight * rest * both + rest * rest * mean;
-            // Aiming past the goal keeps the steps from dying away just short of it.
-            let target = (goal * 1.002).min(best + 0.1 * best.abs().max(0.01 * goal));
+            let target = aim.min(best + 0.1 * best.abs().max(0.01 * goal));
             step = pace * (target - best) / length.max(SHORTEST_DIRECTION);
             done += 1;
             let mut stalled = false;
             if done % ROUND == 0 {
                 stalled = best - round_began < least_gain * (goal - best).min(0.1 * best.abs());
-                most_weight = (most_weight * 0.7_f64).max(0.01);
+                most_weight = (most_weight * 0.6_f64).max(0.01);
                 round_began = best;
             }
             let ended = stalled || best >= goal || done >= iterations || new == 0.0;

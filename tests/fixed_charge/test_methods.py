@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import roadwright as rw
 from roadwright import reference
-from roadwright.methods import Benders, DualAscent, ImmigrantGenetic
+from roadwright.methods import Benders, DualAscent, Exact, ImmigrantGenetic
 from roadwright.methods.charge_bounds import CLOSED, OPEN, Bounds
 from roadwright.methods.charge_tree import Tree
 from roadwright.methods.exact_fixed_charge import disaggregate_model
@@ -85,7 +85,7 @@ def test_the_objective_is_building_plus_routing(problem, data):
     assert problem.evaluate(design)[0] == pytest.approx(expected, rel=1e-12, abs=0)
 
 
-@pytest.mark.parametrize("method", ["auto", Benders(tolerance=0)], ids=str)
+@pytest.mark.parametrize("method", ["auto", Exact(tolerance=0), Benders(tolerance=0)], ids=str)
 @given(problem=problems())
 def test_proofs_agree_with_enumeration(method, problem):
     best, result = optimum(problem), rw.solve(problem, method, threads=1)
@@ -190,7 +190,7 @@ def test_dual_ascent_is_exact_for_one_commodity():
         unit_cost=[3, 3, 1, 1, 1],
         fixed_cost=[4, 5, 10, 10, 30],
     )
-    result = rw.solve(problem, DualAscent(cycles=1))
+    result = rw.solve(problem, DualAscent(cycles=1, volume_steps=0))
     assert (result.objective, result.lower_bound, result.chosen) == (21, 21, ["1-2", "2-4"])
 
 
@@ -200,9 +200,18 @@ def test_the_volume_algorithm_nears_the_linear_relaxation():
     pairs = np.indices((len(bounds.commodities), len(bounds.problem._link_of))).reshape(2, -1)
     ascent = bounds.ascend(bounds.states)
     climbed = bounds.climb(bounds.states, ascent, 3000, 0)
-    disaggregate_model(bounds, *pairs, integer=False).solve()
+    model = disaggregate_model(bounds, *pairs, integer=False)
+    model.require_fewest_links()
+    model.solve()
     assert ascent.bound < 0.9995 * bounds.search.lower_bound <= climbed.bound
     assert climbed.bound <= bounds.search.lower_bound
+
+
+def test_volume_steps_close_most_of_the_gap_that_labelling_leaves():
+    problem = rw.random_fixed_charge(15, degree=8, cost_ratio=50)
+    plain, climbed = (rw.solve(problem, DualAscent(volume_steps=n)) for n in (0, 500))
+    best = rw.solve(problem).objective
+    assert 0 <= best - climbed.lower_bound < (best - plain.lower_bound) / 2
 
 
 def test_dual_ascent_settles_most_links_where_building_is_cheap():
@@ -231,14 +240,14 @@ def test_an_evaluation_limit_gives_the_same_result_on_any_number_of_threads(name
     assert one.design.tolist() == two.design.tolist()
 
 
-@pytest.mark.parametrize("name", ["benders"])
+@pytest.mark.parametrize("name", ["exact", "benders"])
 def test_a_model_too_large_for_memory_is_refused(name):
     with pytest.raises(rw.InputError, match="use the method auto"):
         rw.solve(rw.random_fixed_charge(120), name)
 
 
 @pytest.mark.parametrize("file", ["euclidean/n15_r20.csv", "canad/r10.3.dow", "canad/c33.dat"])
-@pytest.mark.parametrize("name", ["auto", "benders"])
+@pytest.mark.parametrize("name", ["auto", "exact", "benders"])
 def test_known_optima_are_proven(shared, file, name):
     rows = (shared / "fixed-charge" / "optima.csv").read_text().splitlines()
     known = next(float(row.split(",")[1]) for row in rows if row.startswith(file))

@@ -16,10 +16,10 @@ from .charge_tree import Tree
 
 _TOLERANCE = 1e-6
 # Work is counted, not timed, so that runs repeat. The unit is about a nanosecond.
-_WORK_WITHOUT_LIMIT = 20e9
+_WORK_WITHOUT_LIMIT = 15e9
 _WORK_OF_A_CALL = 200_000
-_ROOT_WORK = 10e9
-_ROOT_ITERATIONS = 5000
+_ROOT_WORK = 14e9
+_ROOT_STEPS = 3000
 # The share of the work that goes into designs rather than into the bound.
 _SEARCH_SHARE = 0.4
 # Annealing's first and last temperature, as shares of a built link's mean fixed cost.
@@ -27,31 +27,31 @@ _TEMPERATURES = (0.1, 0.005)
 
 
 def design_links(search: Search) -> None:
-    bounds = Bounds(search, _TOLERANCE)
-    Alternation(bounds).run()
+    Alternation(Bounds(search, _TOLERANCE)).run()
 
 
 class Alternation:
+    """Shares the work between the tree, rounding the tree's relaxations, and annealing."""
+
     def __init__(self, bounds: Bounds) -> None:
         self.bounds, self.search = bounds, bounds.search
         self.bound_work = 0.0
         self.annealings = 0
         tied = self.search.decisions.groups or len(self.search.decisions.requires)
-        self._work_of_a_move = 1000 + bounds.problem._model.size + (50_000 if tied else 0)
+        self._work_of_a_move = 2000 + 2 * bounds.problem._model.size + (50_000 if tied else 0)
         self._tried: set[bytes] = set()
-
-    @property
-    def search_work(self) -> float:
-        return self.search.evaluations * self._work_of_a_move
 
     def start(self) -> None:
         """Dual ascent and the volume algorithm, each followed by a design made from it."""
         bounds = self.bounds
         self._follow(bounds.ascend(bounds.states))
-        for iterations in (200, _ROOT_ITERATIONS):
+        steps = min(int(_ROOT_WORK / self._work_of_a_step) + 1, _ROOT_STEPS)
+        # A short climb finds a better goal for the long one. A large problem has time for one
+        # only, and is slow to show its first gain.
+        climbs = [(200, 0.0), (steps, 0.005)] if steps == _ROOT_STEPS else [(steps, 0.0)]
+        for most, least_gain in climbs:
             if not bounds.is_closed:
-                iterations = min(iterations, int(_ROOT_WORK / self._work_of_a_step) + 1)
-                dual = bounds.climb(bounds.states, bounds.dual, iterations, 0.005, share=0.4)
+                dual = bounds.climb(bounds.states, bounds.dual, most, least_gain, share=0.6)
                 self.bound_work += dual.iterations * self._work_of_a_step
                 self._follow(dual)
 
@@ -61,29 +61,35 @@ class Alternation:
         if bounds.is_closed:
             return
         tree = Tree(bounds)
-        dual: _core.Dual | None = bounds.dual
-        rounding_work = annealing_work = 0.0
-        while not bounds.is_closed:
+        unrounded: _core.Dual | None = bounds.dual
+        rounding = annealing = 0.0
+        while not bounds.is_closed and (
+            search.has_limit or not self._is_spent(rounding + annealing)
+        ):
             search.check_limits()
-            spent, best = self.search_work, search.best_objective
-            if not search.has_limit and spent + self.bound_work > _WORK_WITHOUT_LIMIT:
-                return
-            if spent > _SEARCH_SHARE * (spent + self.bound_work):
-                latest = tree.step()
-                steps = latest.iterations if latest else 0
-                self.bound_work += _WORK_OF_A_CALL + steps * self._work_of_a_step
-                dual = latest if latest and math.isfinite(latest.bound) else dual
-            elif dual is not None and (rounding_work <= annealing_work or math.isinf(best)):
-                self._round(dual, search.rng.uniform(0.1, 0.6))
-                rounding_work += self.search_work - spent
-                dual = None
-            elif math.isfinite(best) and annealing_work <= rounding_work:
+            best, evaluations = search.best_objective, search.evaluations
+            is_due = rounding + annealing <= _SEARCH_SHARE / (1 - _SEARCH_SHARE) * self.bound_work
+            if is_due and unrounded is not None and (rounding <= annealing or math.isinf(best)):
+                self._round(unrounded, search.rng.uniform(0.1, 0.6))
+                rounding += self._work_since(evaluations)
+                unrounded = None
+            elif is_due and math.isfinite(best):
                 self._anneal(search.best_design)
-                annealing_work += self.search_work - spent
+                annealing += self._work_since(evaluations)
             else:
                 dual = tree.step()
+                self.bound_work += _WORK_OF_A_CALL
+                if dual is not None and math.isfinite(dual.bound):
+                    self.bound_work += dual.iterations * self._work_of_a_step
+                    unrounded = dual
             if search.best_objective < best and not bounds.is_closed:
                 bounds.adopt(bounds.dual)
+
+    def _is_spent(self, search_work: float) -> bool:
+        return max(search_work / _SEARCH_SHARE, self.bound_work) > _WORK_WITHOUT_LIMIT
+
+    def _work_since(self, evaluations: int) -> float:
+        return _WORK_OF_A_CALL + (self.search.evaluations - evaluations) * self._work_of_a_move
 
     @property
     def _work_of_a_step(self) -> float:

@@ -112,6 +112,7 @@ class _Master:
 
     def solve(self, gap: float = 0.0, *, integer: bool = True) -> Floats | None:
         model = DesignModel(self.bounds, integer=integer)
+        model.require_fewest_links()
         routing = model.add_columns(np.full(len(self.routing) - 1, model.scale / self.scale))
         rows = model.add_rows(len(self.level), lower=self.level)
         model.add_entries(rows[self.terms[:, 0]], self.terms[:, 1], self.weights)

@@ -57,6 +57,11 @@ class DesignModel(_highs.Model):
         needs = self.add_rows((len(decisions.requires), 1), upper=0)
         self.add_entries(needs, links[decisions.requires], (1, -1))
 
+    def require_fewest_links(self) -> None:
+        """Every design has them, but the linear relaxation would make do with half links."""
+        row = self.add_rows(1, lower=self.bounds.core.fewest_links)
+        self.add_entries(row, np.arange(len(self.bounds.states)), 1)
+
     def solve(self, gap: float = 0.0, *, cutoff: bool = False) -> Floats | None:
         """The optimal point, or `None` if there is none. Designs and bounds go to the search.
 

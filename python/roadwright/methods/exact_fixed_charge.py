@@ -28,6 +28,7 @@ def prove_links(search: Search, tolerance: float) -> None:
         room = bounds.goal * (1 + LEAST_TOLERANCE) - dual.bound
         commodity, arc = bounds.core.usable(bounds.states, dual, room, search.seconds_left)
         model = disaggregate_model(bounds, commodity.astype(np.intp), arc.astype(np.intp))
+        model.require_fewest_links()
         model.solve(0.99 * tolerance, cutoff=True)
 
 

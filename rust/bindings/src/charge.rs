@@ -89,6 +89,11 @@ impl ChargeModel {
         self.model.commodities()
     }
 
+    #[getter]
+    fn fewest_links(&self) -> usize {
+        self.model.fewest_links
+    }
+
     fn ascend(
         &self,
         py: Python<'_>,

@@ -6,6 +6,7 @@
 //! exceed the fixed costs by. The methods differ in how they choose the potentials.
 
 mod ascent;
+mod building;
 mod cuts;
 mod model;
 mod usable;

@@ -59,6 +59,8 @@ pub struct ChargeModel {
     /// By arc.
     pub(super) link_of: Vec<u32>,
     pub(super) budget: f64,
+    /// No design with fewer links serves all demand.
+    pub fewest_links: usize,
     /// The least routing cost of the commodities that were left out.
     pub(super) offset: f64,
     /// Commodities in a block.
@@ -87,8 +89,18 @@ impl ChargeModel {
         let (link_of, (tails, heads)): (_, (Vec<_>, Vec<_>)) = arcs.unzip();
         let forward = Graph::new(tails.clone(), heads.clone(), vec![true; nodes])?;
         let backward = Graph::new(heads, tails, vec![true; nodes])?;
-        let mut model =
-            Self { links, commodities, forward, backward, link_of, budget, offset: 0.0, width: 0 };
+        let fewest_links = forest_size(nodes, &commodities);
+        let mut model = Self {
+            links,
+            commodities,
+            forward,
+            backward,
+            link_of,
+            budget,
+            fewest_links,
+            offset: 0.0,
+            width: 0,
+        };
         model.keep_largest((MOST_POTENTIALS / nodes.max(1)).max(1), control)?;
         let count = model.commodities.len().max(1);
         model.width = count.div_ceil(count.div_ceil(WIDEST_BLOCK)).next_multiple_of(LANES);
@@ -156,4 +168,17 @@ impl ChargeModel {
         let potentials = vec![0.0; self.slots()];
         Dual { bound, reduced: zeros.clone(), usage: zeros, iterations: 0, potentials }
     }
+}
+
+/// The links in a forest that joins the two ends of every commodity and no other node.
+fn forest_size(nodes: usize, commodities: &[Commodity]) -> usize {
+    let mut part: Vec<_> = (0..nodes).collect();
+    let joins = |commodity: &&Commodity| {
+        let (one, other) = (part[commodity.origin as usize], part[commodity.destination as usize]);
+        if one != other {
+            part.iter_mut().filter(|part| **part == one).for_each(|part| *part = other);
+        }
+        one != other
+    };
+    commodities.iter().filter(joins).count()
 }

@@ -1,7 +1,7 @@
 //! The volume algorithm of Barahona and Anbil, with flow conservation relaxed.
 //!
 //! It climbs from any potentials towards the bound of the linear relaxation, and its running mean
-//! of the links built tends to that relaxation's solution. The budget stays in the subproblem.
+//! of the links built tends to that relaxation's solution.
 
 use rayon::prelude::*;
 
@@ -219,31 +219,5 @@ impl ChargeModel {
                 products: [0.0; 3],
             })
             .collect()
-    }
-
-    /// Builds the overpaid links, best first while the budget lasts, and returns their net cost.
-    /// The budget's price is added to the reduced costs.
-    fn build(&self, states: &[State], reduced: &mut [f64], built: &mut [f64]) -> f64 {
-        for ((built, state), &reduced) in built.iter_mut().zip(states).zip(&*reduced) {
-            *built = f64::from(*state == State::Open || (*state == State::Free && reduced < 0.0));
-        }
-        let mut price = 0.0;
-        let cost = |link: usize| self.links[link].fixed_cost;
-        if self.budget.is_finite() {
-            let costly = |&l: &usize| states[l] == State::Free && built[l] > 0.0 && cost(l) > 0.0;
-            let mut wanted: Vec<_> = (0..states.len()).filter(costly).collect();
-            wanted.sort_by(|&a, &b| (reduced[a] / cost(a)).total_cmp(&(reduced[b] / cost(b))));
-            let mut left = self.budget - self.open_cost(states);
-            for link in wanted {
-                built[link] = (left / cost(link)).clamp(0.0, 1.0);
-                if left < cost(link) && price == 0.0 {
-                    price = -reduced[link] / cost(link);
-                }
-                left -= cost(link);
-            }
-        }
-        let net = reduced.iter().zip(&*built).map(|(reduced, built)| reduced * built).sum();
-        reduced.iter_mut().enumerate().for_each(|(link, reduced)| *reduced += price * cost(link));
-        net
     }
 }

@@ -214,6 +214,19 @@ def test_volume_steps_close_most_of_the_gap_that_labelling_leaves():
     assert 0 <= best - climbed.lower_bound < (best - plain.lower_bound) / 2
 
 
+def test_a_budget_is_met_down_to_the_cost_of_the_spanning_tree():
+    free = rw.random_fixed_charge(25, cost_ratio=10)
+    ends = {"from_node": free.from_node, "to_node": free.to_node, "fixed_cost": free.fixed_cost}
+    least = rw.solve(rw.FixedCharge(**ends, unit_cost=0), "drop-add").cost
+
+    def solved(budget):
+        problem = rw.FixedCharge(**ends, unit_cost=free.unit_cost, budget=budget)
+        return rw.solve(problem, max_evaluations=20_000)
+
+    assert solved(least).cost == least
+    assert solved(least - 1).lower_bound == math.inf
+
+
 def test_dual_ascent_settles_most_links_where_building_is_cheap():
     search = rw.Search(rw.random_fixed_charge(15, cost_ratio=2))
     bounds = Bounds(search)

@@ -11,7 +11,7 @@ from .._validate import Flags
 from ..problems.decisions import Designs
 from ..search import Search
 from .charge_bounds import CLOSED, FREE, Bounds
-from .charge_moves import adds, completed, drops, polish, repaired, swaps
+from .charge_moves import adds, completed, drops, joined_up, polish, repaired, swaps
 from .charge_tree import Tree
 
 _TOLERANCE = 1e-6
@@ -45,6 +45,8 @@ class Alternation:
         """Dual ascent and the volume algorithm, each followed by a design made from it."""
         bounds = self.bounds
         self._follow(bounds.ascend(bounds.states))
+        if math.isinf(self.search.best_objective) and not bounds.is_closed:
+            self._try_spanning_tree()
         steps = min(int(_ROOT_WORK / self._work_of_a_step) + 1, _ROOT_STEPS)
         # A short climb finds a better goal for the long one. A large problem has time for one
         # only, and is slow to show its first gain.
@@ -101,6 +103,18 @@ class Alternation:
         if not self.bounds.is_closed:
             self._round(dual, 0.3)
         self.bounds.adopt(dual)
+
+    def _try_spanning_tree(self) -> None:
+        """For a tight budget. Where demand joins all nodes, no design costs less to build."""
+        bounds, search, problem = self.bounds, self.search, self.bounds.problem
+        tree = bounds.design(joined_up(problem, problem.existing))
+        spans = bounds.core.fewest_links == len(problem.nodes) - 1
+        if spans and search.decisions.cost(tree) > search.decisions.spendable:
+            bounds.prove(math.inf)
+            return
+        cheapest = np.argsort(search.decisions.costs[:, 1], kind="stable")
+        if (design := repaired(search, completed(search, tree, cheapest))) is not None:
+            polish(search, design)
 
     def _promising(self, dual: _core.Dual, design: Designs) -> Flags:
         """The links worth moving: those built, and as many again and more of the nearly paid."""

@@ -8,7 +8,7 @@ from .._validate import Flags
 from ..problems.decisions import Designs
 from ..problems.fixed_charge import FixedCharge
 from ..search import Search
-from .charge_moves import completed, repaired
+from .charge_moves import completed, joined_up, repaired
 
 
 class Immigrants:
@@ -24,16 +24,15 @@ class Immigrants:
         # The cheapest link is `links` times as likely as the dearest.
         self.chances = np.cumsum(np.arange(links, 0, -1))
         tails, heads = problem._full._tail.tolist(), problem._full._head.tolist()
-        self.ends = list(zip(tails[:links], heads[:links], strict=True))
         # By node: (neighbour, link) along the arcs that leave it, and those that enter it.
         self.leaving: list[list[tuple[int, int]]] = [[] for _ in range(self.nodes)]
         self.entering: list[list[tuple[int, int]]] = [[] for _ in range(self.nodes)]
         for tail, head, link in zip(tails, heads, problem._link_of.tolist(), strict=True):
             self.leaving[tail].append((head, link))
             self.entering[head].append((tail, link))
-        self.spanning_tree = self._mended(self._connected(np.zeros(links, dtype=bool)))
+        self.spanning_tree = self._mended(joined_up(problem, np.zeros(links, dtype=bool)))
         cheapest = np.isin(np.arange(links), self.ranked[: self.nodes - 1])
-        self.cheapest_links = self._mended(self._connected(cheapest))
+        self.cheapest_links = self._mended(joined_up(problem, cheapest))
 
     def draw(self) -> Designs:
         way = self.rng.random()
@@ -46,16 +45,6 @@ class Immigrants:
         tickets = self.rng.integers(self.chances[-1], size=self.rng.integers(max(most, 0) + 1))
         built[self.ranked[np.searchsorted(self.chances, tickets, side="right")]] = True
         return self._mended(built)
-
-    def _connected(self, built: Flags) -> Flags:
-        """Joins the parts of a design by the cheapest links between them."""
-        part = np.arange(self.nodes)
-        for link in self.ranked[np.argsort(~built[self.ranked], kind="stable")].tolist():
-            tail, head = self.ends[link]
-            if part[tail] != part[head]:
-                part[part == part[tail]] = part[head]
-                built[link] = True
-        return built
 
     def _breadth_first_tree(self, root: int) -> Flags:
         """With directed links, one tree out of the root and one into it."""

@@ -106,6 +106,11 @@ def test_a_table_names_parallel_and_directed_links(read):
     assert problem.unit_cost.tolist() == [1.5, 1, 1]
 
 
+def test_names_that_differ_by_a_slip_are_pointed_out(read):
+    with pytest.warns(rw.InputWarning, match="'PORT' and 'Port' are read as two nodes"):
+        read("from,to,unit_cost,fixed_cost\nPort,Mill,1,1\nMill,PORT,1,1\n")
+
+
 @pytest.mark.parametrize("title", ["", "MULTIGEN.DAT:\n"])
 def test_a_canad_file_is_directed_and_brings_its_demand(read, title):
     problem = read(title + CANAD, demand_scale=2)

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from .._ids import joined
+from .._ids import Ids, joined
 from .._routing import require_type
 from ..demand import Demand
 from ..errors import InputError
 from ..problems.fixed_charge import FixedCharge, all_pairs, names_by_ends
 from .columns import FROM, LINK, TO, Column
 from .grid import Row
+from .messages import quoted, warn
 from .project_table import required_names
 from .readers import read_nodes
 from .source import FilePath, Source
@@ -65,14 +67,25 @@ def read_fixed_charge(
     else:
         table = open_table(source, _COLUMNS)
     columns = _link_columns(table, directed=is_canad)
-    if demand is None:
-        demand = all_pairs(np.unique(joined(columns["from_node"], columns["to_node"])))
+    node_ids = np.unique(joined(columns["from_node"], columns["to_node"]))
+    _warn_of_near_twins(table, node_ids)
+    demand = all_pairs(node_ids) if demand is None else demand
     require_type("demand", demand, Demand)
     if demand_scale is not None:
         demand = demand.scaled(demand_scale)
     points = None if nodes is None else read_nodes(nodes, encoding=encoding, decimal=decimal)
     with table.locating(from_node="from", to_node="to", link_ids="link"):
         return FixedCharge(columns, demand, coordinates=points, budget=budget)
+
+
+def _warn_of_near_twins(table: Table, nodes: Ids) -> None:
+    """A slip in a name makes a node of its own, which the design would then have to serve."""
+    first: dict[str, str] = {}
+    for name in nodes.tolist() if nodes.dtype.kind == "U" else ():
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(". ")
+        if first.setdefault(plain, name) != name:
+            warn(f"{table.name}: {quoted(first[plain])} and {quoted(name)} are read as two nodes")
+            return
 
 
 def _link_columns(table: Table, *, directed: bool) -> dict[str, Any]:

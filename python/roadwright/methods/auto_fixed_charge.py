@@ -38,7 +38,7 @@ class Alternation:
         self.bound_work = 0.0
         self.annealings = 0
         tied = self.search.decisions.groups or len(self.search.decisions.requires)
-        self._work_of_a_move = 2000 + 2 * bounds.problem._model.size + (50_000 if tied else 0)
+        self._work_of_a_move = 1500 + 4 * bounds.problem._model.size + (50_000 if tied else 0)
         self._tried: set[bytes] = set()
 
     def start(self) -> None:

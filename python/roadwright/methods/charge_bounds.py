@@ -45,6 +45,7 @@ class Bounds:
     def __init__(self, search: Search, tolerance: float = TIGHTEST) -> None:
         problem = search.problem
         assert isinstance(problem, FixedCharge)
+        search.prove(0)  # So that there is a bound, however soon the time is up.
         self.search, self.problem = search, problem
         self.tolerance = max(tolerance, TIGHTEST)
         self.commodities = commodities(problem)

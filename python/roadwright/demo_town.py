@@ -181,5 +181,10 @@ def projects() -> list[Project]:
         Project("Widen Orchard Road", 7, widen(MAIN_ROAD, _along_row(6, 2, 5))),
         Project("Widen Riverside Drive", 9, widen(MAIN_ROAD, _along_column(5, 1, 6))),
         Project("Campus link", 6, build(MAIN_ROAD, (7, 6), (8, 7))),
-        Project("Market cut-through", 3, build(STREET, (4, 5), (5, 4))),
+        # Its ramps cut the main north-south road, which costs more time than it saves.
+        Project(
+            "Market flyover",
+            5,
+            build(AVENUE, (6, 5), (8, 6)) + _both_ways("close", None, *_along_column(7, 5, 6)),
+        ),
     ]

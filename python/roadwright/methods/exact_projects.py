@@ -20,6 +20,11 @@ _WORK_PER_STEP = 50_000_000  # links times origins times nodes
 # The lowest bounds go first for this many nodes, which is all that a large network gets. Then
 # the search goes depth first, where neighbours follow each other and little is held open.
 _BEST_FIRST_NODES = 1000
+# With fewer undecided projects than this, a relaxation is solved only if it may well prune: if
+# this multiple of what the left-out projects were worth at the root would lift it to the cutoff.
+import os
+_ALWAYS_SOLVED = int(os.environ.get("AS", 4))
+_OPTIMISM = float(os.environ.get("OP", 2))
 # A Beckmann cut takes two solves, so it cannot pay below three undecided projects.
 _LEAST_UNDECIDED = 3
 # Roughly what a project does to the Beckmann value, as a share of what it does to travel time.
@@ -97,7 +102,10 @@ class BranchAndBound:
         whole = (nodes.partial != UNDECIDED).all(axis=1)
         self.search.sift(nodes.partial[whole])
         nodes = self._prune(nodes[~whole])
-        stale = nodes.stale
+        large = (nodes.partial == UNDECIDED).sum(axis=1) >= _ALWAYS_SOLVED
+        near = nodes.bound * (1 + _OPTIMISM * nodes.drift) >= self.cutoff
+        stale = (nodes.drift > 0) & (large | near)
+        nodes.drift[stale] = 0
         cuts = self.relaxation.cuts(nodes.partial[stale], self.cutoff)
         nodes.base[stale], nodes.loss[stale], nodes.beckmann[stale] = cuts
         nodes = self._prune(self._apply_cuts(nodes))
@@ -161,6 +169,6 @@ class BranchAndBound:
         children.partial = after
         # Building an improvement leaves the relaxed network, and so the cut, as it was.
         narrowed = (after != before) & ((after == 0) | ~self.relaxation.improves)
-        children.stale = narrowed.any(axis=1)
+        children.drift += narrowed @ (self.effect + 1e-12)
         children.ceiling[((after == 1) != (before == 1)).any(axis=1)] = math.nan
         return children[viable]

@@ -20,7 +20,7 @@ class Nodes:
 
     partial: Designs
     bound: Floats
-    stale: Flags  # whether its relaxed network has changed since that cut
+    drift: Floats  # a guess at how far its relaxation has risen since; 0 if it is the same
     ceiling: Floats  # the Beckmann value of its least completion, NaN until known
     base: Floats
     loss: Floats
@@ -29,7 +29,7 @@ class Nodes:
     @classmethod
     def first(cls, partial: Designs, cuts: Cuts) -> Nodes:
         count = len(partial)
-        return cls(partial, np.zeros(count), np.zeros(count, bool), np.full(count, np.nan), *cuts)
+        return cls(partial, np.zeros(count), np.zeros(count), np.full(count, np.nan), *cuts)
 
     @classmethod
     def join(cls, *parts: Nodes) -> Nodes:

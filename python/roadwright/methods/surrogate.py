@@ -74,7 +74,7 @@ class Surrogate(Method):
         first, fruitless = len(designs), 0
         few = count_allowed(decisions, _FEW_DESIGNS) <= _FEW_DESIGNS
         everything = np.vstack(list(all_allowed(decisions))) if few else None
-        while fruitless < patience and search.best_objective > 0:
+        while first and fruitless < patience and search.best_objective > 0:
             later = first + np.argsort(values[first:], kind="stable")[:_MOST_FITTED]
             fitted = np.concatenate([np.arange(first), later])
             model = InteractionModel(

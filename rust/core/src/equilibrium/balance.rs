@@ -40,6 +40,8 @@ impl Balancer {
             if sweep >= PLAIN_SWEEPS {
                 self.newton.step(all, loads, control)?;
             }
+            // Every choice gets one step: on nearly empty links, many trips hide in a tiny excess.
+            let negligible = if sweep == 0 { 0.0 } else { negligible };
             let mut excess = 0.0;
             for choice in &all.choices {
                 let branches = &mut all.branches[choice.span()];

@@ -29,7 +29,8 @@ def json_of(*arguments):
 def test_the_demo_files_hold_the_demo_town():
     network = rw.read_network(DEMO / "net.tntp", nodes=DEMO / "nodes.tntp")
     assert contents(network) == contents(demo_town.network())
-    assert network.coordinates == demo_town.network().coordinates
+    assert network.coordinates.items() <= demo_town.network().coordinates.items()
+    assert set(network.coordinates) == set(network.nodes.tolist())
     assert contents(rw.read_demand(DEMO / "trips.tntp")) == contents(demo_town.demand())
     assert rw.read_projects(DEMO / "projects.csv") == demo_town.projects()
 

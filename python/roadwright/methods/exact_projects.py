@@ -22,9 +22,8 @@ _WORK_PER_STEP = 50_000_000  # links times origins times nodes
 _BEST_FIRST_NODES = 1000
 # With fewer undecided projects than this, a relaxation is solved only if it may well prune: if
 # this multiple of what the left-out projects were worth at the root would lift it to the cutoff.
-import os
-_ALWAYS_SOLVED = int(os.environ.get("AS", 4))
-_OPTIMISM = float(os.environ.get("OP", 2))
+_ALWAYS_SOLVED = 4
+_OPTIMISM = 2
 # A Beckmann cut takes two solves, so it cannot pay below three undecided projects.
 _LEAST_UNDECIDED = 3
 # Roughly what a project does to the Beckmann value, as a share of what it does to travel time.

@@ -106,7 +106,7 @@ def test_exact_agrees_with_enumeration(seed, max_changes):
     optimum = rw.solve(problem, "enumerate").objective
     # Without the search for a start, so that HiGHS has to find the design too.
     search = rw.Search(problem)
-    search.evaluate_baseline()
+    search._evaluate_baseline()
     prove_streets(search, problem, 0)
     assert search.is_proven
     assert search.best_objective == pytest.approx(optimum)
@@ -117,7 +117,7 @@ def test_exact_agrees_with_enumeration(seed, max_changes):
 def test_the_search_under_congestion_equals_enumeration(seed, max_changes):
     problem, _ = town(seed, 6, congested=True, alpha=0.9, max_changes=max_changes)
     search = rw.Search(problem, max_evaluations=10**6)
-    search.evaluate_baseline()
+    search._evaluate_baseline()
     breed(search, problem)
     assert search.best_objective == pytest.approx(rw.solve(problem, "enumerate").objective)
 

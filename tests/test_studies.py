@@ -10,7 +10,6 @@ import roadwright as rw
 from formulas import FormulaProjects, knapsack
 from roadwright import demo_town
 from roadwright.cli import main
-from roadwright.studies.runs import Run, perform
 
 
 @pytest.fixture
@@ -92,11 +91,11 @@ def test_ctrl_c_keeps_the_finished_runs(problem):
     assert caught.value.study.budgets == (0, 1, 2)
 
 
-def test_a_run_and_its_study_pickle():
+def test_a_study_pickles():
     town = rw.ProjectSelection(demo_town.network(), demo_town.demand(), demo_town.projects())
-    task, run = pickle.loads(pickle.dumps((perform, Run(town, "genetic", 1, None, 5, 1))))
     study = pickle.loads(pickle.dumps(rw.compare(town, ["genetic"], seeds=[1], max_evaluations=5)))
-    assert np.array_equal(task(run).design, study.results["genetic"][0].design)
+    alone = rw.solve(town, "genetic", seed=1, max_evaluations=5)
+    assert np.array_equal(alone.design, study.results["genetic"][0].design)
 
 
 def command(shared, *words):

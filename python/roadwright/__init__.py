@@ -11,6 +11,7 @@ from .errors import (
     Interrupted,
     RoadwrightError,
     RoadwrightWarning,
+    SearchFailed,
     StrandedDemandError,
 )
 from .io import (
@@ -56,6 +57,7 @@ __all__ = [
     "RoadwrightWarning",
     "Route",
     "Search",
+    "SearchFailed",
     "StrandedDemandError",
     "StreetDirections",
     "Streets",

@@ -12,6 +12,24 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Positions: TypeAlias = NDArray[np.uint32]
 _Options: TypeAlias = NDArray[np.uint8]
 
+__all__ = [
+    "ChargeModel",
+    "CongestedEvaluator",
+    "CongestedModel",
+    "Dual",
+    "Graph",
+    "Overflow",
+    "Relaxer",
+    "Router",
+    "Routes",
+    "ShortestPathEvaluator",
+    "ShortestPathModel",
+    "Solution",
+    "Stopped",
+    "Stranded",
+    "__version__",
+]
+
 __version__: str
 
 class Overflow(Exception): ...

@@ -13,6 +13,7 @@ from ._ids import Id, joined, positions
 from ._validate import Flags, Floats, listing, number
 from .demand import Demand
 from .errors import InputError, InputWarning, StrandedDemandError
+from .limits import check_count
 from .network import Network
 
 Pair = tuple[Id, Id, float]
@@ -81,6 +82,7 @@ class Routing:
         unknown = nodes < 0
         self.unknown_zones, which = np.unique(zones[unknown], return_inverse=True)
         nodes[unknown] = network.num_nodes + which
+        check_count("zones", int(np.count_nonzero(np.bincount(nodes))))
         # By row of the demand.
         self.origin, self.destination = nodes.astype(np.uint32).reshape(2, -1)
         multiplier = 1.0 if demand._has_multiplier else network.demand_multiplier

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ._ids import Ids, comparable, id_column, positions
 from ._validate import Floats, frozen, number, number_column, table_column
 from .errors import InputError
+from .limits import check_length
 
 
 class Demand:
@@ -35,9 +36,11 @@ class Demand:
         toll_factor: float | None = None,
         distance_factor: float | None = None,
     ) -> None:
+        origin = table_column(table, origin, ("origin",))
+        destination = table_column(table, destination, ("destination",))
+        check_length("pairs with trips", origin, destination)
         origins, destinations = comparable(
-            id_column("origin", table_column(table, origin, ("origin",))),
-            id_column("destination", table_column(table, destination, ("destination",))),
+            id_column("origin", origin), id_column("destination", destination)
         )
         if len(origins) != len(destinations):
             raise InputError(
@@ -68,6 +71,7 @@ class Demand:
 
         `zones` are the ids of the rows and of the columns. A data frame has them as its labels.
         """
+        check_length("zones", zones, matrix)
         if zones is not None:
             origins = destinations = id_column("zones", zones)
         elif hasattr(matrix, "columns") and hasattr(matrix, "index"):

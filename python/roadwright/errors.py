@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .result import Result
+    from .studies import Comparison, Sweep
 
 
 class RoadwrightError(Exception):
@@ -35,6 +36,24 @@ class StrandedDemandError(InputError):
     ) -> None:
         super().__init__(message)
         self.pairs = list(pairs)
+
+
+class SearchFailed(RoadwrightError):
+    """A search could not go on. `result` holds the best design found until then, if any.
+
+    From `sweep` and `compare`, `study` holds the runs until then.
+    """
+
+    result: Result | None = None
+    study: Sweep | Comparison | None = None
+
+
+class CheckpointWriteError(SearchFailed):
+    """The checkpoint could not be written to, most often because the disk is full."""
+
+
+class ClusterError(SearchFailed):
+    """The cluster's scheduler was lost, or a task failed on it."""
 
 
 class Interrupted(KeyboardInterrupt):

@@ -23,6 +23,7 @@ from ._validate import (
     whole_number,
 )
 from .errors import InputError, RowError
+from .limits import check_count, check_length
 
 LINK_PARAMETERS = ("capacity", "free_flow_time", "b", "power", "length", "toll")
 DEFAULT_PARAMETERS = {"b": 0.15, "power": 4.0, "length": 0.0, "toll": 0.0}
@@ -68,12 +69,15 @@ class Network:
         distance_factor: float = 0.0,
         demand_multiplier: float = 1.0,
     ) -> None:
-        tails = id_column("from_node", table_column(table, from_node, ("from_node", "from")))
-        heads = id_column("to_node", table_column(table, to_node, ("to_node", "to")))
+        from_node = table_column(table, from_node, ("from_node", "from"))
+        to_node = table_column(table, to_node, ("to_node", "to"))
+        check_length("links", from_node, to_node)
+        tails, heads = id_column("from_node", from_node), id_column("to_node", to_node)
         links = len(tails)
         if len(heads) != links:
             raise InputError(f"from_node has {links} values but to_node has {len(heads)}")
         nodes, ends = np.unique(joined(tails, heads), return_inverse=True)
+        check_count("nodes", len(nodes))
         self.nodes: Ids = frozen(nodes)
         # By link: the positions of its two ends in `nodes`.
         self._tail: Indices = frozen(ends[:links])

@@ -5,15 +5,19 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._validate import Floats, number, thread_count, whole_number
+from ._validate import Flags, Floats, Indices, number, thread_count, whole_number
 from .problems.base import Batch, Evaluator, MoveEvaluator, Problem
 from .problems.decisions import Designs
 from .problems.moves import Moves
 from .result import Progress, Result, Status
 from .shortlist import Shortlist
+
+if TYPE_CHECKING:
+    from .checkpoint import Checkpoint
 
 # The cache starts over when it has grown to about this size.
 _CACHE_BYTES = 256 << 20
@@ -58,6 +62,9 @@ class Search:
             self.max_evaluations = whole_number("max_evaluations", max_evaluations, at_least=1)
         self.threads = thread_count(threads)
         self.evaluator = evaluator or problem._new_evaluator()
+        # Where there is one, it evaluates whole designs in the evaluator's place.
+        self.cluster: Evaluator | None = None
+        self.checkpoint: Checkpoint | None = None
         # The least share of the objective by which one design can be told from another.
         self.resolution = max(ROUNDING, problem._noise)
         self.evaluations = 0
@@ -85,6 +92,11 @@ class Search:
         return self.max_evaluations - self.evaluations
 
     @property
+    def width(self) -> int:
+        """The designs that a batch should hold, at least, to keep a cluster busy."""
+        return (self.cluster or self.evaluator).width
+
+    @property
     def has_limit(self) -> bool:
         return math.isfinite(min(self.time_limit, self.max_evaluations))
 
@@ -97,6 +109,8 @@ class Search:
     def check_limits(self) -> None:
         """For methods to call during long work of their own."""
         self._report()
+        if self.checkpoint is not None:
+            self.checkpoint.save_now_and_then(self.best_design, self.best_objective)
         if self.seconds_left <= 0:
             raise LimitReached
 
@@ -115,11 +129,11 @@ class Search:
 
         Quicker than `evaluate`: a solve ends as soon as its design is known not to matter.
         """
-        for first in range(0, len(designs), _SIFTED_AT_ONCE):
+        size = _SIFTED_AT_ONCE * self.width
+        for first in range(0, len(designs), size):
             known = len(self._seen)
             try:
-                chunk = designs[first : first + _SIFTED_AT_ONCE]
-                self._evaluate_unseen(chunk, self._shortlist.to_beat)
+                self._evaluate_unseen(designs[first : first + size], self._shortlist.to_beat)
             finally:
                 while len(self._seen) > known:
                     self._seen.popitem()
@@ -175,12 +189,20 @@ class Search:
             raise LimitReached
         return walked.design, walked.value
 
-    def spend(self, evaluations: int) -> None:
-        """Count the solves that a method is about to make on its own, such as relaxations."""
-        self.check_limits()
-        if evaluations > self.evaluations_left:
-            raise LimitReached
-        self.evaluations += evaluations
+    def _relax(self, questions: list[bytes], solve: Callable[[Indices, Batch], Floats]) -> Floats:
+        """Has `solve` answer the questions at some positions. Each counts as an evaluation."""
+
+        def counted(rows: Indices) -> Floats:
+            self.check_limits()
+            if len(rows) > self.evaluations_left:
+                raise LimitReached
+            answers = solve(rows, Batch(self.threads, self.seconds_left))
+            self.evaluations += len(rows)
+            return answers
+
+        if self.checkpoint is None:
+            return counted(np.arange(len(questions)))
+        return self.checkpoint.relaxations(questions, counted)
 
     def prefer(self, design: Designs, value: float) -> None:
         """Make an evaluated design the best if it is as good, for a method that breaks ties."""
@@ -190,8 +212,19 @@ class Search:
             self._history = [state for state in self._history if state.objective > value]
             self._improve(design, value)
 
-    def evaluate_baseline(self) -> None:
+    def _evaluate_baseline(self) -> None:
         self.baseline = self.value(self.decisions.nothing())
+
+    def _settle_checkpoint(self) -> None:
+        """Ends with the better of this search's best design and the checkpoint's, in both."""
+        if self.checkpoint is not None:
+            if math.isnan(self.baseline):
+                self.baseline = float(self.checkpoint.recall(self.decisions.nothing()[None])[0])
+            to_beat = self.best_objective * (1 - self.resolution)
+            if stored := self.checkpoint.best(self.decisions, to_beat):
+                self._improve(*stored)
+            elif math.isfinite(self.best_objective):
+                self.checkpoint.save(self.best_design[None], np.array([self.best_objective]))
 
     def prove(self, bound: float, *, tolerance: float = 0.0) -> None:
         """Record that no allowed design is better than `bound`.
@@ -228,7 +261,8 @@ class Search:
         values = np.empty(0)
         while len(values) < len(moves):
             done = len(values)
-            wave = int(np.clip(done // 2, *_WAVES)) if stop_below > -math.inf else len(moves)
+            wave = max(int(np.clip(done // 2, *_WAVES)), self.width)
+            wave = wave if stop_below > -math.inf else len(moves)
             values = np.append(values, self.evaluate(moves[done : done + wave].designs(design)))
             if len(below := np.flatnonzero(values < stop_below)):
                 return values[: below[0] + 1]
@@ -260,6 +294,9 @@ class Search:
         self.check_limits()
         designs = np.ascontiguousarray(designs, dtype=np.uint8)
         keys = [design.tobytes() for design in designs]
+        if self.checkpoint is not None:
+            unseen = designs[[key not in self._seen for key in keys]]
+            self._record(unseen, self.checkpoint.recall(unseen), self.decisions.allows(unseen))
         new = {key: row for row, key in enumerate(keys) if key not in self._seen}
         rows = list(new.values())[: int(min(len(new), self.evaluations_left))]
         if rows:
@@ -275,28 +312,41 @@ class Search:
             return
         values = np.full(len(designs), np.nan)
 
+        checkpoint = self.checkpoint
+
         def poll() -> None:
+            if checkpoint is not None:
+                checkpoint.save(designs, values)
             self._report(int(np.count_nonzero(~np.isnan(values))))
 
-        # A design that is not allowed is never a close call.
-        best = self.best_objective if allowed else -math.inf
-        polling = poll if self._progress else None
-        batch = Batch(self.threads, self.seconds_left, best, polling, ceiling=ceiling)
+        batch = Batch(
+            self.threads,
+            self.seconds_left,
+            # A design that is not allowed is never a close call.
+            best=self.best_objective if allowed else -math.inf,
+            poll=poll if self._progress or checkpoint else None,
+            # What is stored must serve any later search, in which it may be the best.
+            ceiling=math.inf if checkpoint else ceiling,
+            tight=checkpoint is not None,
+        )
         try:
-            self.evaluator.evaluate(designs, values, batch)
+            (self.cluster or self.evaluator).evaluate(designs, values, batch)
         finally:
-            self._record(designs, values, allowed)
+            self._record(designs, values, np.full(len(designs), allowed), cost=1)
+            if checkpoint is not None:
+                checkpoint.save(designs, values)
         if np.isnan(values).any():
             raise LimitReached
 
-    def _record(self, designs: Designs, values: Floats, allowed: bool) -> None:
-        for design, value in zip(designs, values.tolist(), strict=True):
+    def _record(self, designs: Designs, values: Floats, allowed: Flags, cost: int = 0) -> None:
+        """Takes in the values that are not NaN, and counts `cost` evaluations for each."""
+        for design, value, eligible in zip(designs, values.tolist(), allowed.tolist(), strict=True):
             if not math.isnan(value):
                 self._seen[design.tobytes()] = value
-                self.evaluations += 1
-                if allowed and value < self.best_objective * (1 - self.problem._noise):
+                self.evaluations += cost
+                if eligible and value < self.best_objective * (1 - self.problem._noise):
                     self._improve(design, value)
-                elif allowed and value >= self.best_objective:
+                elif eligible and value >= self.best_objective:
                     self._shortlist.offer(design, value)
 
     def _improve(self, design: Designs, value: float) -> None:

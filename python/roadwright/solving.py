@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
 
 from . import _core
 from ._routing import require_type
-from .errors import Interrupted
+from .checkpoint import opened
+from .cluster import spread
+from .errors import Interrupted, SearchFailed
 from .methods.base import Method
 from .methods.catalogue import resolve
 from .problems.base import Problem
@@ -23,6 +28,8 @@ def solve(
     max_evaluations: int | None = None,
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    executor: Any = None,
 ) -> Result:
     """Search for the best design.
 
@@ -34,9 +41,13 @@ def solve(
         max_evaluations: The most designs to evaluate, the all-zero one included.
         threads: By default all cores.
         progress: Called now and then with the state of the search.
+        checkpoint: A file that keeps evaluations as they finish. Those that it holds already are
+            neither solved again nor counted.
+        executor: A Dask `Client`, whose workers then evaluate the designs.
 
     Raises:
         Interrupted: After Ctrl-C. It is a `KeyboardInterrupt` with the `result` so far.
+        SearchFailed: If the checkpoint or the cluster fails. It has the `result` so far.
     """
     require_type("problem", problem, Problem)
     search = Search(
@@ -47,17 +58,31 @@ def solve(
         threads=threads,
         progress=progress,
     )
-    return run(search, method)
+    resolve(method)[1].check(problem)
+    with (
+        opened(checkpoint, problem) as search.checkpoint,
+        spread(executor, problem) as search.cluster,
+    ):
+        return run(search, method)
 
 
 def run(search: Search, method: str | Method) -> Result:
+    """Runs a method that has passed its `check`."""
     name, chosen = resolve(method)
-    chosen.check(search.problem)
+    cut_short = False
     try:
-        search.evaluate_baseline()
-        chosen.run(search)
-    except (LimitReached, _core.Stopped):
-        return search.result(name, cut_short=True)
-    except KeyboardInterrupt:
-        raise Interrupted(search.result(name, interrupted=True)) from None
-    return search.result(name)
+        try:
+            search._evaluate_baseline()
+            chosen.run(search)
+        except (LimitReached, _core.Stopped):
+            cut_short = True
+        search._settle_checkpoint()
+    except (KeyboardInterrupt, SearchFailed) as cause:
+        with suppress(SearchFailed):
+            search._settle_checkpoint()
+        result = search.result(name, interrupted=True)
+        if isinstance(cause, SearchFailed):
+            cause.result = result
+            raise
+        raise Interrupted(result) from None
+    return search.result(name, cut_short=cut_short)

@@ -18,7 +18,7 @@ COSTS = [3, 5, 2, 4, 8, 3, 6, 5, 4, 4]
 
 def colony_of(problem):
     search = rw.Search(problem)
-    search.evaluate_baseline()
+    search._evaluate_baseline()
     return Colony(search)
 
 

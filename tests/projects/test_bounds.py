@@ -19,7 +19,7 @@ partial_designs = st.lists(st.sampled_from([UNDECIDED, UNDECIDED, 0, 1]), min_si
 
 
 def relaxation_of(problem):
-    return Relaxation(problem, lambda solves: (math.inf, 1))
+    return Relaxation(problem, rw.Search(problem)._relax)
 
 
 def allowed_completions(problem, partial):

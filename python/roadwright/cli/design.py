@@ -10,14 +10,15 @@ import click
 from numpy.typing import ArrayLike
 
 from .. import report
-from ..errors import Interrupted
+from ..cluster import connected
+from ..errors import Interrupted, SearchFailed
 from ..problems.base import Problem
 from ..problems.street_directions import StreetDirections
 from ..result import Result
 from ..solving import solve
 from .options import SearchOptions, search_options
 from .out import check_out, writing
-from .output import EXIT_INTERRUPTED, amount, print_json, print_rows
+from .output import amount, ending, print_json, print_rows
 from .progress import search_bar
 
 _MOST_LISTED = 40
@@ -68,9 +69,12 @@ def solve_and_print(
 ) -> None:
     """`verb` heads the list of what was chosen, and `measure` names the objective."""
     check_out(options.out)
-    interrupted = False
+    ended_by: BaseException | None = None
     try:
-        with search_bar(options.time_limit, options.max_evaluations) as progress:
+        with (
+            connected(options.scheduler) as client,
+            search_bar(options.time_limit, options.max_evaluations) as progress,
+        ):
             result = solve(
                 problem,
                 options.method,
@@ -79,25 +83,28 @@ def solve_and_print(
                 max_evaluations=options.max_evaluations,
                 threads=options.threads,
                 progress=progress,
+                checkpoint=options.checkpoint,
+                executor=client,
             )
-    except Interrupted as interruption:
-        result, interrupted = interruption.result, True
+    except (Interrupted, SearchFailed) as cause:
+        if cause.result is None:
+            raise
+        result, ended_by = cause.result, cause
     if options.as_json:
         print_json(result.to_dict())
     else:
         print_rows(_summary(problem, result, verb, measure))
-    if options.out is not None:
-        with writing(options.out):
-            report.write(
-                options.out,
-                problem,
-                result,
-                quick=interrupted,
-                rivers=rivers,
-                threads=options.threads,
-            )
-    if interrupted:
-        raise click.exceptions.Exit(EXIT_INTERRUPTED)
+    with ending(ended_by):
+        if options.out is not None:
+            with writing(options.out):
+                report.write(
+                    options.out,
+                    problem,
+                    result,
+                    quick=ended_by is not None,
+                    rivers=rivers,
+                    threads=options.threads,
+                )
 
 
 def _summary(

@@ -58,6 +58,15 @@ out_option = click.option(
     metavar="DIR",
     help="Write a report, tables and the network to this folder.",
 )
+checkpoint_option = click.option(
+    "--checkpoint",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="Keep evaluations in this file, and use those that it holds.",
+)
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Spread the work over this Dask scheduler's workers."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 
@@ -84,6 +93,8 @@ class SearchOptions:
     time_limit: float | None
     max_evaluations: int | None
     threads: int | None
+    checkpoint: Path | None
+    scheduler: str | None
     as_json: bool
     out: Path | None
 
@@ -96,6 +107,8 @@ search_options = bundle(
     time_limit_option,
     max_evaluations_option,
     threads_option,
+    checkpoint_option,
+    scheduler_option,
     json_option,
     out_option,
 )

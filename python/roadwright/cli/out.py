@@ -16,7 +16,12 @@ def check_out(out: Path | None) -> None:
     if out is not None:
         given = click.get_current_context().params
         Folder(
-            out, [path for name, path in given.items() if isinstance(path, Path) and name != "out"]
+            out,
+            [
+                path
+                for name, path in given.items()
+                if isinstance(path, Path) and name not in ("out", "checkpoint")
+            ],
         )
 
 

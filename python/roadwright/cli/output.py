@@ -3,15 +3,29 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
 
 from .._numbers import amount as amount
+from ..errors import SearchFailed
 
+EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
+
+
+@contextmanager
+def ending(cause: BaseException | None) -> Iterator[None]:
+    """Lets the block write what a search found, and then exits for what cut the search short."""
+    if isinstance(cause, SearchFailed):
+        click.echo(f"Error: {cause}", err=True)
+    yield
+    if cause is not None:
+        failed = isinstance(cause, SearchFailed)
+        raise click.exceptions.Exit(EXIT_FAILED if failed else EXIT_INTERRUPTED)
 
 
 def print_json(value: dict[str, Any]) -> None:

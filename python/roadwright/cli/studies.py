@@ -12,19 +12,23 @@ import click
 
 from .. import report, studies
 from .._validate import listing
+from ..cluster import connected
+from ..errors import SearchFailed
 from ..problems.base import Problem
 from ..studies.runs import StudyProgress
 from .design import ProblemCommand
 from .options import (
     Limits,
+    checkpoint_option,
     json_option,
     limit_options,
     method_option,
     out_option,
+    scheduler_option,
     seed_option,
 )
 from .out import check_out, writing
-from .output import EXIT_INTERRUPTED, amount, print_json, print_rows
+from .output import amount, ending, print_json, print_rows
 from .progress import bar
 
 # The options of the design commands that a sweep sets itself.
@@ -50,24 +54,26 @@ def _items(text: str) -> list[str]:
 )
 @method_option
 @seed_option
+@checkpoint_option
 @limit_options
+@scheduler_option
 @json_option
 @out_option
 def _sweep(
     problem: Problem,
     budgets: list[str],
-    method: str,
-    seed: int,
     limits: Limits,
+    scheduler: str | None,
     as_json: bool,
     out: Path | None,
+    **options: Any,
 ) -> None:
     """Find the best design at each of several budgets. Limits are for each budget."""
 
     def run(progress: StudyProgress) -> studies.Sweep:
-        return studies.sweep(
-            problem, budgets, method, seed=seed, progress=progress, **asdict(limits)
-        )
+        with connected(scheduler) as client:
+            given = options | asdict(limits)
+            return studies.sweep(problem, budgets, progress=progress, executor=client, **given)
 
     _run_and_print(run, _sweep_rows, as_json, out, problem, limits.threads)
 
@@ -82,12 +88,14 @@ def _sweep(
     "--share-cache", is_flag=True, help="Solve each design only once; times are then not fair."
 )
 @limit_options
+@scheduler_option
 @json_option
 @out_option
 def _compare(
     problem: Problem,
     methods: list[str],
     limits: Limits,
+    scheduler: str | None,
     as_json: bool,
     out: Path | None,
     **options: Any,
@@ -95,7 +103,9 @@ def _compare(
     """Run each method from several seeds on the problem of this command. Limits are per run."""
 
     def run(progress: StudyProgress) -> studies.Comparison:
-        return studies.compare(problem, methods, progress=progress, **options, **asdict(limits))
+        with connected(scheduler) as client:
+            given = options | asdict(limits)
+            return studies.compare(problem, methods, progress=progress, executor=client, **given)
 
     _run_and_print(run, _comparison_rows, as_json, out, problem, limits.threads)
 
@@ -125,21 +135,20 @@ def _run_and_print(
     threads: int | None,
 ) -> None:
     check_out(out)
-    interrupted = False
+    ended_by: BaseException | None = None
     try:
         with bar("Searching") as update:
             study = run(lambda done, runs: update and update(done / runs, f"{done} of {runs} runs"))
-    except studies.StudyInterrupted as interruption:
-        study, interrupted = cast(_Study, interruption.study), True
+    except (studies.StudyInterrupted, SearchFailed) as cause:
+        study, ended_by = cast(_Study, cause.study), cause
     if as_json:
         print_json(study.to_dict())
     else:
         print_rows(rows(study))
-    if out is not None:
-        with writing(out):
-            report.write(out, problem, study, quick=interrupted, threads=threads)
-    if interrupted:
-        raise click.exceptions.Exit(EXIT_INTERRUPTED)
+    with ending(ended_by):
+        if out is not None:
+            with writing(out):
+                report.write(out, problem, study, quick=ended_by is not None, threads=threads)
 
 
 def _sweep_rows(study: studies.Sweep) -> Iterator[tuple[str, ...]]:

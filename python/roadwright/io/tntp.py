@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ..errors import InputError
+from ..limits import LIMITS
 from .columns import Column, keyword
 from .grid import Row
 from .header import match_columns
@@ -68,6 +69,12 @@ class TntpFile:
         value = self.number(tag)
         if value is not None and not (value.is_integer() and value < 2**63):
             raise self.error(tag, f"expected a whole number, found {value:g}")
+        # Counts are not relied on, but one that is out of all reason marks a corrupt file.
+        what = tag.split()[-1].lower()
+        if value is not None and value > LIMITS.get(what, value):
+            raise self.error(
+                tag, f"{value:,.0f} {what} are more than the limit of {LIMITS[what]:,}"
+            )
         return None if value is None else int(value)
 
     def place(self, tag: str) -> str:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from .._ids import joined
 from ..demand import Demand
+from ..limits import LIMITS
 from ..network import Network
 from .messages import warn
 from .output import number_text, write_csv, write_text
@@ -69,8 +70,12 @@ class _Numbering:
             self.of = {node: number for number, node in enumerate(nodes, 1)}
         lowest = 0 if 0 in self.of.values() else 1
         self.first_thru_node = max((self.of[node] + 1 for node in closed), default=lowest)
-        self.last_node = max(self.of.values(), default=0)
-        self.last_zone = max((self.of[node] for node in zones | closed), default=self.last_node)
+        # Other programs size their arrays by these counts, so each is the highest number in use,
+        # unless that is out of all proportion.
+        last_node = max(self.of.values(), default=0)
+        last_zone = max((self.of[node] for node in zones | closed), default=last_node)
+        self.node_count = last_node if last_node <= LIMITS["nodes"] else len(nodes)
+        self.zone_count = last_zone if last_zone <= LIMITS["zones"] else len(zones) or None
 
 
 def _tags(tags: Mapping[str, float | None]) -> list[str]:
@@ -83,8 +88,8 @@ def _network_text(network: Network, numbering: _Numbering) -> str:
     multiplier = network.demand_multiplier
     lines = _tags(
         {
-            "NUMBER OF ZONES": numbering.last_zone,
-            "NUMBER OF NODES": numbering.last_node,
+            "NUMBER OF ZONES": numbering.zone_count,
+            "NUMBER OF NODES": numbering.node_count,
             "FIRST THRU NODE": numbering.first_thru_node,
             "NUMBER OF LINKS": network.num_links,
             "TOLL FACTOR": network.toll_factor or None,
@@ -104,7 +109,7 @@ def _network_text(network: Network, numbering: _Numbering) -> str:
 def _trips_text(network: Network, demand: Demand, numbering: _Numbering) -> str:
     lines = _tags(
         {
-            "NUMBER OF ZONES": numbering.last_zone,
+            "NUMBER OF ZONES": numbering.zone_count,
             "TOTAL OD FLOW": math.fsum(demand.volume),
             "TOLL FACTOR": demand.toll_factor,
             "DISTANCE FACTOR": demand.distance_factor,

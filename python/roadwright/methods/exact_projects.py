@@ -46,7 +46,7 @@ class BranchAndBound:
         self.search = search
         self.decisions = search.decisions
         self.tolerance = tolerance
-        self.relaxation = Relaxation(problem, self._permit)
+        self.relaxation = Relaxation(problem, search._relax)
         self.width = int(np.clip(_WORK_PER_STEP // max(problem._model.size, 1), *_WIDTH))
         self.least_pruned = math.inf
         undecided = np.full((1, len(self.decisions)), UNDECIDED, dtype=np.uint8)
@@ -76,10 +76,6 @@ class BranchAndBound:
             stack += [part for part in (waiting, self._expand(nodes)) if len(part)]
             bound = min([self.least_pruned, *(float(part.bound.min()) for part in stack)])
             self.search.prove(bound, tolerance=self.tolerance)
-
-    def _permit(self, solves: int) -> tuple[float, int]:
-        self.search.spend(solves)
-        return self.search.seconds_left, self.search.threads
 
     def _probe(self) -> None:
         """Measures the root, as shares of its travel time. These guide; no bound rests on them."""

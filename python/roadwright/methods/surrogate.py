@@ -33,7 +33,8 @@ class Surrogate(Method):
     best design's neighbours, and it ends when that brings nothing either.
 
     Args:
-        batch: Designs evaluated between fits. By default 2 to 32, growing with the projects.
+        batch: Designs evaluated between fits. By default 2 to 32, growing with the projects,
+            or as many as a cluster has threads.
         exploration: How many standard deviations of the model's doubt count in a design's favour.
         patience: Designs without an improvement before it begins anew. By default 20 plus the
             number of projects.
@@ -68,7 +69,7 @@ class Surrogate(Method):
 
     def _explore(self, search: Search, centre: Designs) -> None:
         decisions, origin = search.decisions, search.value(centre)
-        batch = self.batch or int(np.clip(len(decisions) // 6, 2, 32))
+        batch = self.batch or max(int(np.clip(len(decisions) // 6, 2, 32)), search.width)
         patience = self.patience or 20 + len(decisions)
         designs, values, effects = _first_designs(search, centre)
         first, fruitless = len(designs), 0

@@ -29,6 +29,7 @@ class Batch:
         poll: Called now and then, with the values finished so far in place.
         budget: The most that a walk may spend. Searches under several budgets share an evaluator.
         ceiling: A design that is known to lie above this may be given any value above it.
+        tight: Solve every design as accurately as a close call.
     """
 
     threads: int = 0
@@ -37,10 +38,17 @@ class Batch:
     poll: Callable[[], object] | None = None
     budget: float = math.inf
     ceiling: float = math.inf
+    tight: bool = False
 
 
 class Evaluator(ABC):
     """Turns designs into objectives. It may keep warm starts, so only one thread uses it."""
+
+    @property
+    def width(self) -> int:
+        """The designs that a batch needs to keep it busy. Local threads do not count: they must
+        not change what a method does."""
+        return 1
 
     @abstractmethod
     def evaluate(self, designs: Designs, values: Floats, batch: Batch) -> None:

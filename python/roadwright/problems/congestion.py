@@ -91,6 +91,8 @@ class CongestedEvaluator(Evaluator):
     def evaluate(self, designs: Designs, values: Floats, batch: Batch) -> None:
         solved = np.full((len(designs), 3), np.nan)
         gap = self.accuracy.plain if batch.best is None else self.accuracy.screening
+        if batch.tight:
+            gap = self.accuracy.close
 
         def poll() -> None:
             values[:] = solved[:, 0]

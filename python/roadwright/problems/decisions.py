@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._validate import Flags, Floats, Indices, frozen, number
 from ..errors import InputError
+from ..limits import check_count
 
 Designs = NDArray[np.uint8]  # one design, or a matrix with one a row
 
@@ -44,6 +45,7 @@ class Decisions:
     ) -> None:
         """`groups` names each decision's group, and `budget` may be a share such as `"50%"`."""
         self.names = tuple(names)
+        check_count("decisions", len(self.names))
         self.costs: Floats = frozen(np.array(costs, dtype=np.float64))
         counts = self.costs.shape[1] if option_counts is None else option_counts
         self.option_counts: Designs = frozen(np.full(len(self.names), counts, dtype=np.uint8))

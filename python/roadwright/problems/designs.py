@@ -41,19 +41,26 @@ def all_allowed(decisions: Decisions, among: Indices | None = None) -> Iterator[
 
 def count_allowed(decisions: Decisions, limit: int) -> int:
     """The number of allowed designs, or `limit + 1` if there are more than `limit`."""
+
     # Tied decisions aside, only cost matters, so partial designs are held as their costs.
-    costs = np.zeros(1)
-    for tied in _tied_sets(decisions):
-        parts, count = [], 0
-        for extra in _costs_of(decisions, tied):
+    def cheapest(tied: Indices) -> float:
+        return float(decisions.costs[tied, 1:].min(initial=np.inf))
+
+    costs, complete = np.zeros(1), 0
+    for tied in sorted(_tied_sets(decisions), key=cheapest):
+        # Those that can afford nothing more need only be counted.
+        growing = int(np.searchsorted(costs, decisions.spendable - cheapest(tied), side="right"))
+        costs, complete = costs[:growing], complete + len(costs) - growing
+        extras, count = [], complete
+        for extra in _costs_of(decisions, tied) if growing else ():
             fitting = int(np.searchsorted(costs, decisions.spendable - extra, side="right"))
             count += fitting
             if count > limit:
                 return limit + 1
-            parts.append(costs[:fitting] + extra)
-        costs = np.concatenate(parts)
+            extras.append((fitting, extra))
+        costs = np.concatenate([costs[:0], *(costs[:fitting] + extra for fitting, extra in extras)])
         costs.sort(kind="stable")
-    return len(costs)
+    return complete + len(costs)
 
 
 def _costs_of(decisions: Decisions, tied: Indices) -> Iterator[float]:

@@ -22,11 +22,14 @@ import numpy as np
 
 from .. import _core
 from .._routing import Routing
-from .._validate import Flags, Floats
+from .._validate import Flags, Floats, Indices
 from ..network import LINK_PARAMETERS
+from .base import Batch
 from .congestion import CongestedModel
 from .decisions import Designs
 from .project_selection import ProjectSelection
+
+Overseer = Callable[[list[bytes], Callable[[Indices, Batch], Floats]], Floats]
 
 UNDECIDED = 2
 # A looser solve costs its excess in the bound, so this is about the share that is given away.
@@ -85,13 +88,11 @@ class _Curves:
 class Relaxation:
     """Solves partial designs, which hold 0, 1 or `UNDECIDED` for each project.
 
-    `permit` is told how many solves are due, and answers with the seconds and threads for them.
+    `overseer` has the solves made, and may count them, limit them or answer from a checkpoint.
     """
 
-    def __init__(
-        self, problem: ProjectSelection, permit: Callable[[int], tuple[float, int]]
-    ) -> None:
-        self._permit = permit
+    def __init__(self, problem: ProjectSelection, overseer: Overseer) -> None:
+        self._overseer = overseer
         model = problem._model
         # By touch, which is one project's change to one link.
         self._project = model.settings[:, 0].astype(np.intp)
@@ -146,8 +147,14 @@ class Relaxation:
 
     def _solve(self, kind: str, partial: Designs, *question: Floats | float) -> Floats:
         questions = np.column_stack([np.full(len(partial), q, dtype=np.float64) for q in question])
-        seconds, threads = self._permit(len(partial))
-        return self._solvers[kind].solve(partial, questions, seconds, threads)
+
+        def solve(rows: Indices, batch: Batch) -> Floats:
+            solver = self._solvers[kind]
+            return solver.solve(partial[rows], questions[rows], batch.seconds, batch.threads)
+
+        # An answer holds at any gap and cutoff, so design and time weight are all its name.
+        names = np.hstack([partial, questions[:, :1].astype("<f8").view(np.uint8)])
+        return self._overseer([name.tobytes() for name in names], solve)
 
     def _losses(self, partial: Designs, solved: Floats, weights: Floats) -> Floats:
         old, new, weight = self._old, self._new, weights[:, None]

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._routing import Routing, Weights, closed_links, require_type, warn_of_zero_capacities
 from ..demand import Demand
 from ..errors import InputError
+from ..limits import check_length
 from ..network import LINK_PARAMETERS, Network
 from ..project import Project
 from .base import Problem
@@ -49,6 +50,7 @@ class ProjectSelection(Problem):
         require_type("demand", demand, Demand)
         self.network = network
         self.demand = demand
+        check_length("decisions", projects)
         self.projects = tuple(projects) if isinstance(projects, Iterable) else (projects,)
         for project in self.projects:
             require_type("each of projects", project, Project)

@@ -16,7 +16,7 @@ from ..methods.base import Method
 from ..methods.catalogue import resolve
 from ..problems.base import Problem
 from ..result import Result, _finite
-from .runs import Run, StudyInterrupted, StudyProgress, perform_all, several
+from .runs import Run, StudyProgress, perform_all, several
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,7 @@ def compare(
     max_evaluations: int | None = None,
     threads: int | None = None,
     progress: StudyProgress | None = None,
+    executor: Any = None,
 ) -> Comparison:
     """Run each method from each seed.
 
@@ -79,7 +80,8 @@ def compare(
         share_cache: Solve each design once for all runs. Much faster, and evaluations count as
             before, but times then say nothing about the methods.
         time_limit: For each run, as is `max_evaluations`.
-        progress: Called before each run, with the number done and the number of all.
+        progress: Called now and then, with the number of runs done and the number of all.
+        executor: A Dask `Client`, whose workers then each take a run at a time.
 
     Raises:
         StudyInterrupted: After Ctrl-C. It is a `KeyboardInterrupt` with the `study` so far.
@@ -92,9 +94,13 @@ def compare(
         raise InputError("a shared cache under a time limit would favour the later runs: drop one")
     # Seed by seed, so that a study cut short has treated the methods alike.
     plan = [(label, seed) for seed in _seeds(seeds) for label in labelled]
-    runs = [Run(problem, labelled[m], s, time_limit, max_evaluations, threads) for m, s in plan]
-    results, interrupted = perform_all(runs, share_cache=share_cache, progress=progress)
-    if interrupted and results and results[-1].status == "interrupted":
+    limits = (time_limit, max_evaluations, threads)
+    runs = [Run(problem.budget, labelled[label], seed, *limits) for label, seed in plan]
+    performed = perform_all(
+        problem, runs, share_cache=share_cache, progress=progress, executor=executor
+    )
+    results = performed.results
+    if performed.ended_by is not None and results and results[-1].status == "interrupted":
         results.pop()
 
     found: dict[str, tuple[Result, ...]] = {}
@@ -102,10 +108,7 @@ def compare(
         found[label] = (*found.get(label, ()), result)
     known = min([known, *(result.objective for result in results)])
     scores = tuple(_score(label, own, known, tolerance) for label, own in found.items())
-    study = Comparison(known, scores, found)
-    if interrupted:
-        raise StudyInterrupted(study)
-    return study
+    return performed.conclude(Comparison(known, scores, found))
 
 
 def _labelled(

@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count, takewhile
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .. import solving
-from ..errors import InputError, Interrupted
+from ..checkpoint import opened
+from ..cluster import spread
+from ..errors import InputError, SearchFailed
 from ..methods.base import Method
 from ..methods.catalogue import resolve
 from ..problems.base import Evaluator, Problem
-from ..result import Result
+from ..result import Progress, Result
 from ..search import Search
 
 if TYPE_CHECKING:
+    from ..cluster.worker import Resident
     from .comparison import Comparison
     from .sweeping import Sweep
 
 _Item = TypeVar("_Item")
+_Study = TypeVar("_Study", "Sweep", "Comparison")
 StudyProgress = Callable[[int, int], object]
 
 
@@ -35,45 +43,92 @@ class StudyInterrupted(KeyboardInterrupt):
 
 @dataclass(frozen=True)
 class Run:
-    problem: Problem
+    budget: float
     method: str | Method
     seed: int
     time_limit: float | None
     max_evaluations: int | None
     threads: int | None
 
+    def search(
+        self,
+        problem: Problem,
+        evaluator: Evaluator | None,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> Search:
+        return Search(
+            problem._with_budget(self.budget),
+            seed=self.seed,
+            time_limit=self.time_limit,
+            max_evaluations=self.max_evaluations,
+            threads=self.threads,
+            progress=progress,
+            evaluator=evaluator,
+        )
 
-def perform(run: Run, evaluator: Evaluator | None = None) -> Result:
-    search = Search(
-        run.problem,
-        seed=run.seed,
-        time_limit=run.time_limit,
-        max_evaluations=run.max_evaluations,
-        threads=run.threads,
-        evaluator=evaluator,
-    )
-    return solving.run(search, run.method)
+
+@dataclass(frozen=True)
+class Performed:
+    """The results in order. If something ended the study, the last may be `interrupted`."""
+
+    results: list[Result]
+    ended_by: KeyboardInterrupt | SearchFailed | None = None
+
+    def conclude(self, study: _Study) -> _Study:
+        """Returns the study, or raises what ended it, with the study attached."""
+        if isinstance(self.ended_by, SearchFailed):
+            self.ended_by.study = study
+            raise self.ended_by
+        if self.ended_by is not None:
+            raise StudyInterrupted(study)
+        return study
 
 
 def perform_all(
-    runs: Sequence[Run], *, share_cache: bool, progress: StudyProgress | None
-) -> tuple[list[Result], bool]:
-    """The results in order, and whether Ctrl-C ended them; the last may then be `interrupted`."""
+    problem: Problem,
+    runs: Sequence[Run],
+    *,
+    share_cache: bool,
+    progress: StudyProgress | None,
+    executor: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Performed:
     # A method that does not suit the problem is refused now, not after hours of other runs.
-    for run in {(id(run.problem), id(run.method)): run for run in runs}.values():
-        resolve(run.method)[1].check(run.problem)
-    evaluator = runs[0].problem._new_evaluator() if share_cache else None
-    results: list[Result] = []
+    for run in {(run.budget, id(run.method)): run for run in runs}.values():
+        resolve(run.method)[1].check(problem._with_budget(run.budget))
+    results: dict[int, Result] = {}
+
+    def report() -> None:
+        if progress:
+            progress(len(results), len(runs))
+
     try:
-        for run in runs:
-            if progress:
-                progress(len(results), len(runs))
-            results.append(perform(run, evaluator))
-    except Interrupted as interruption:
-        return [*results, interruption.result], True
-    except KeyboardInterrupt:
-        return results, True
-    return results, False
+        with opened(checkpoint, problem) as stored, spread(executor, problem) as cluster:
+            if cluster is not None and stored is None:
+                tasks = enumerate(partial(_on_worker, run, share_cache) for run in runs)
+                with closing(cluster.outcomes(lambda *_: next(tasks, None), backlog=1)) as outcomes:
+                    for outcome in outcomes:
+                        results.update([outcome] if outcome else [])
+                        report()
+            else:
+                # A checkpoint is this process's, so the runs stay here and their batches travel.
+                evaluator = problem._new_evaluator() if share_cache else None
+                for run in runs:
+                    report()
+                    search = run.search(problem, evaluator)
+                    search.checkpoint, search.cluster = stored, cluster
+                    results[len(results)] = solving.run(search, run.method)
+    except (KeyboardInterrupt, SearchFailed) as cause:
+        finished = [results[index] for index in takewhile(results.__contains__, count())]
+        last = getattr(cause, "result", None)
+        return Performed(finished + ([last] if last else []), cause)
+    return Performed([results[index] for index in range(len(runs))])
+
+
+def _on_worker(run: Run, share_cache: bool, resident: Resident) -> Result:
+    run = replace(run, threads=run.threads or resident.threads)
+    evaluator = resident.evaluator if share_cache else None
+    return solving.run(run.search(resident.problem, evaluator, resident.check), run.method)
 
 
 def several(name: str, given: Iterable[_Item]) -> list[_Item]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,7 +14,7 @@ from ..methods.base import Method
 from ..problems.base import Problem
 from ..result import Progress, Result
 from ..shortlist import Shortlist
-from .runs import Run, StudyInterrupted, StudyProgress, perform_all, several
+from .runs import Run, StudyProgress, perform_all, several
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +44,18 @@ def sweep(
     max_evaluations: int | None = None,
     threads: int | None = None,
     progress: StudyProgress | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    executor: Any = None,
 ) -> Sweep:
     """Solve the problem at each budget, in place of its own. The searches share one cache.
 
     Args:
         budgets: Amounts, or shares of the cost of all candidates such as `"50%"`.
         time_limit: For each budget, as is `max_evaluations`.
-        progress: Called before each search, with the number done and the number of all.
+        progress: Called now and then, with the number of searches done and the number of all.
+        checkpoint: As for `solve`. One file serves all budgets.
+        executor: A Dask `Client`. Its workers each take a budget; with a checkpoint, the budgets
+            go in turn and the workers share each one's designs.
 
     Raises:
         StudyInterrupted: After Ctrl-C. It is a `KeyboardInterrupt` with the `study` so far.
@@ -59,13 +65,13 @@ def sweep(
         raise InputError("no decision of this problem has a cost, so budgets make no difference")
     funded = {p.budget: p for p in map(problem._with_budget, several("budgets", budgets))}
     amounts = sorted(funded)
-    runs = [Run(funded[a], method, seed, time_limit, max_evaluations, threads) for a in amounts]
-    results, interrupted = perform_all(runs, share_cache=True, progress=progress)
-    best = [_best_of(own, results, run.problem) for own, run in zip(results, runs, strict=False)]
-    study = Sweep(tuple(amounts[: len(best)]), tuple(best))
-    if interrupted:
-        raise StudyInterrupted(study)
-    return study
+    runs = [Run(amount, method, seed, time_limit, max_evaluations, threads) for amount in amounts]
+    performed = perform_all(
+        problem, runs, share_cache=True, progress=progress, executor=executor, checkpoint=checkpoint
+    )
+    results = performed.results
+    best = [_best_of(own, results, funded[a]) for own, a in zip(results, amounts, strict=False)]
+    return performed.conclude(Sweep(tuple(amounts[: len(best)]), tuple(best)))
 
 
 def _best_of(own: Result, results: Sequence[Result], problem: Problem) -> Result:

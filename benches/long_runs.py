@@ -1,0 +1,66 @@
+"""Two Dask workers against one, and how soon a search stops."""
+
+from __future__ import annotations
+
+import math
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterator
+
+import roadwright as rw
+from common import THREADS, main, print_table, verdict
+from instances import chicago_widenings, city
+
+
+def cluster_seconds(problem: rw.Problem, workers: int) -> float:
+    from distributed import Client, LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
+    local["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
+    with (
+        LocalCluster(n_workers=workers, threads_per_worker=1, **local) as pool,
+        Client(pool) as client,
+    ):
+        return rw.solve(problem, "enumerate", executor=client).seconds
+
+
+def cluster() -> None:
+    few = chicago_widenings(9)
+    problem = rw.ProjectSelection(few.network, few.demand, few.projects)
+    one, two = cluster_seconds(problem, 1), cluster_seconds(problem, 2)
+    met = verdict("two workers", one / two >= 1.6)
+    row = ("Chicago Sketch, 512 designs", f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}", 1.6, met)
+    print_table(("", "one worker, s", "two, s", "ratio", "target", ""), [row])
+
+
+def delay_after_ctrl_c(problem: rw.Problem, method: str, after: float) -> float:
+    threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT)).start()
+    began = time.perf_counter()
+    try:
+        rw.solve(problem, method, threads=THREADS)
+    except rw.Interrupted:
+        return time.perf_counter() - began - after
+    return math.nan
+
+
+def stopping() -> None:
+    widening = rw.Project("widen", 1, [rw.LinkChange("change", link=1, capacity=1e6)])
+    works = {
+        "one Austin equilibrium": (rw.ProjectSelection(*city("Austin"), [widening]), "auto", 1.0),
+        "a batch on Chicago Sketch": (chicago_widenings(20), "enumerate", 2.0),
+        "HiGHS on 60 nodes": (rw.random_fixed_charge(60, cost_ratio=200), "exact", 4.0),
+    }
+
+    def rows() -> Iterator[tuple[object, ...]]:
+        for name, (problem, method, after) in works.items():
+            late = rw.solve(problem, method, time_limit=after, threads=THREADS).seconds - after
+            delay = delay_after_ctrl_c(problem, method, after)
+            yield name, f"{late:.2f}", f"{delay:.2f}", verdict(name, 0 <= late < 1 and delay < 1)
+
+    print_table(("inside", "past the time limit, s", "after Ctrl-C, s", "within 1 s"), rows())
+
+
+if __name__ == "__main__":
+    main({"cluster": cluster, "stopping": stopping})

@@ -1,0 +1,139 @@
+"""On a real scheduler and real worker processes, which listen on loopback only."""
+
+import json
+
+import pytest
+from click.testing import CliRunner
+from distributed import Client, Scheduler
+from distributed.utils import LoopRunner, sync
+
+import roadwright as rw
+from networks import grid, widenings
+from processes import start_script
+from roadwright.cli import main
+
+# Dask serves a status page beside each process, by default on every interface.
+WORKER = """
+    import asyncio, logging
+    import distributed
+
+    logging.disable()  # Nobody reads its pipes.
+
+    async def serve():
+        local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "dashboard": False}
+        async with distributed.Worker(sys.argv[1], nthreads=1, **local) as worker:
+            await worker.finished()
+
+    asyncio.run(serve())
+"""
+
+
+@pytest.fixture(scope="module")
+def address():
+    runner = LoopRunner()
+    runner.start()
+
+    async def start():
+        return await Scheduler(host="127.0.0.1", dashboard_address="127.0.0.1:0", dashboard=False)
+
+    scheduler = sync(runner.loop, start)
+    yield scheduler.address
+    sync(runner.loop, scheduler.close)
+    runner.stop()
+
+
+@pytest.fixture(scope="module")
+def workers(address):
+    started = []
+    yield started
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture
+def client(address, workers):
+    while sum(process.poll() is None for process in workers) < 2:
+        workers.append(start_script(WORKER, address))
+    with Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=60)
+        yield client
+
+
+@pytest.fixture(scope="module")
+def problem():
+    network, demand = grid(6)
+    return rw.ProjectSelection(network, demand, widenings(network, 11), budget="50%")
+
+
+def test_workers_share_the_designs_and_keep_nothing_afterwards(client, problem):
+    def residents(dask_worker):
+        ours = [p for name, p in dask_worker.plugins.items() if name.startswith("roadwright")]
+        return [id(one.evaluator) if hasattr(one, "evaluator") else None for one in ours]
+
+    def look(_):
+        seen.extend((address, *ids) for address, ids in client.run(residents).items())
+
+    seen = []
+    result = rw.solve(problem, "enumerate", executor=client, progress=look)
+    local = rw.solve(problem, "enumerate")
+    assert (result.chosen, result.evaluations) == (local.chosen, local.evaluations)
+    assert result.objective == pytest.approx(local.objective, rel=1e-7)
+    # Both workers have worked, each with one evaluator throughout.
+    assert len({entry for entry in seen if entry[1] is not None}) == 2
+    assert list(client.run(residents).values()) == [[], []]
+
+
+def test_a_killed_worker_costs_nothing_but_time(client, workers, problem):
+    victim = next(process for process in workers if process.poll() is None)
+
+    def kill_midway(state):
+        if state.evaluations > 10:
+            victim.kill()
+
+    result = rw.solve(problem, "enumerate", executor=client, progress=kill_midway)
+    assert victim.wait(timeout=10) != 0
+    local = rw.solve(problem, "enumerate")
+    assert (result.status, result.chosen) == ("optimal", local.chosen)
+    assert result.evaluations == local.evaluations
+
+
+def test_studies_spread(client, problem, tmp_path):
+    def outcomes(results):
+        return [(result.chosen, result.evaluations) for result in results]
+
+    options = {"methods": ["descent", "ant"], "seeds": 2}
+    spread, local = rw.compare(problem, executor=client, **options), rw.compare(problem, **options)
+    for method in options["methods"]:
+        assert outcomes(spread.results[method]) == outcomes(local.results[method])
+    budgets = ["10%", "20%", "30%"]
+    expected = outcomes(rw.sweep(problem, budgets, "enumerate").results)
+    assert outcomes(rw.sweep(problem, budgets, "enumerate", executor=client).results) == expected
+    kept = rw.sweep(problem, budgets, "enumerate", executor=client, checkpoint=tmp_path / "c.db")
+    assert [result.chosen for result in kept.results] == [chosen for chosen, _ in expected]
+    assert sum(result.evaluations for result in kept.results) == expected[-1][1]
+
+
+def test_shortest_path_problems_spread_too(client):
+    problem = rw.random_fixed_charge(5)
+    spread = rw.solve(problem, "enumerate", executor=client)
+    assert spread.objective == rw.solve(problem, "enumerate").objective
+
+
+def test_limits_hold_on_a_cluster(client, problem):
+    assert rw.solve(problem, "enumerate", executor=client, max_evaluations=50).evaluations == 50
+    huge = rw.ProjectSelection(problem.network, problem.demand, widenings(problem.network, 24))
+    assert rw.solve(huge, "enumerate", executor=client, time_limit=1).status == "feasible"
+
+
+def test_the_command_line_takes_a_scheduler(client, address):
+    flags = ["demo", "--budget", "25", "--json"]
+    local, spread = (
+        CliRunner().invoke(main, flags + more) for more in ([], ["--scheduler", address])
+    )
+    assert json.loads(spread.stdout)["chosen"] == json.loads(local.stdout)["chosen"]
+
+
+def test_what_is_no_client_is_refused(problem):
+    with pytest.raises(rw.InputError, match="Dask Client"):
+        rw.solve(problem, executor="scheduler")

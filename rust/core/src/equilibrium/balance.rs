@@ -1,6 +1,7 @@
 //! Moves flow from dear branches to cheap ones, by Newton steps on one choice at a time.
 
 use super::choices::Choices;
+use super::exchange::{Canceller, Exchange};
 use super::loads::{Loads, sum_over};
 use super::newton::Newton;
 use super::routes::Route;
@@ -12,13 +13,11 @@ const MAX_SWEEPS: usize = 30;
 const PLAIN_SWEEPS: usize = 2;
 /// The share of the target that choices may leave unbalanced in all, to save their steps.
 const NEGLIGIBLE: f64 = 0.3;
+const MAX_HALVINGS: usize = 60;
 
 #[derive(Debug, Default)]
 pub(super) struct Balancer {
-    /// By link: whether the branch in hand uses it. False between calls.
-    marked: Vec<bool>,
-    only_dear: Vec<u32>,
-    only_cheap: Vec<u32>,
+    canceller: Canceller,
     /// By branch of the choice in hand.
     costs: Vec<f64>,
     newton: Newton,
@@ -33,12 +32,12 @@ impl Balancer {
         target: f64,
         control: &Control,
     ) -> Result<()> {
-        self.marked.resize(loads.flow.len(), false);
+        self.canceller.fit(loads.flow.len());
         let negligible = NEGLIGIBLE * target / all.choices.len() as f64;
         for sweep in 0..MAX_SWEEPS {
             control.check()?;
             if sweep >= PLAIN_SWEEPS {
-                self.newton.step(all, loads, control)?;
+                self.newton.step(all, loads, &mut self.canceller, control)?;
             }
             // Every choice gets one step: on nearly empty links, many trips hide in a tiny excess.
             let negligible = if sweep == 0 { 0.0 } else { negligible };
@@ -66,15 +65,16 @@ impl Balancer {
         let [first, second] = branches else {
             return self.settle_many(branches, links, loads, negligible);
         };
-        let difference = sum_over(&links[first.span()], &loads.cost)
-            - sum_over(&links[second.span()], &loads.cost);
-        let (dear, cheap) = if difference > 0.0 { (first, second) } else { (second, first) };
-        let excess = dear.flow * difference.abs();
+        // Two branches share no link, and lie side by side.
+        let links = &links[first.start as usize..second.end as usize];
+        let exchange = Exchange { links, losing: first.span().len() };
+        let (saving, slope) = exchange.measure(loads);
+        let available = if saving > 0.0 { first.flow } else { second.flow };
+        let excess = available * saving.abs();
         if excess > negligible {
-            let (from, to) = (&links[dear.span()], &links[cheap.span()]);
-            let moved = shift(loads, from, to, difference.abs(), dear.flow);
-            dear.flow -= moved;
-            cheap.flow += moved;
+            let moved = shift(loads, exchange, saving, slope, available);
+            first.flow -= moved;
+            second.flow += moved;
         }
         excess
     }
@@ -100,12 +100,10 @@ impl Balancer {
                 continue;
             }
             let (from, to) = (&links[branches[dear].span()], &links[branches[cheap].span()]);
-            keep_unshared(from, to, &mut self.marked, &mut self.only_dear);
-            keep_unshared(to, from, &mut self.marked, &mut self.only_cheap);
-            let (from, to) = (&self.only_dear, &self.only_cheap);
-            let difference = sum_over(from, &loads.cost) - sum_over(to, &loads.cost);
-            if difference > 0.0 {
-                let moved = shift(loads, from, to, difference, branches[dear].flow);
+            let exchange = self.canceller.between(from, to);
+            let (saving, slope) = exchange.measure(loads);
+            if saving > 0.0 {
+                let moved = shift(loads, exchange, saving, slope, branches[dear].flow);
                 branches[dear].flow -= moved;
                 branches[cheap].flow += moved;
             }
@@ -114,34 +112,20 @@ impl Balancer {
     }
 }
 
-/// Puts the links of `own` that `other` lacks into `unshared`.
+/// Moves up to `available` trips, in the direction in which they save. Returns how many.
 #[inline(always)]
-pub(super) fn keep_unshared(
-    own: &[u32],
-    other: &[u32],
-    marked: &mut [bool],
-    unshared: &mut Vec<u32>,
-) {
-    other.iter().for_each(|&link| marked[link as usize] = true);
-    unshared.clear();
-    unshared.extend(own.iter().filter(|&&link| !marked[link as usize]));
-    other.iter().for_each(|&link| marked[link as usize] = false);
-}
-
-/// Moves up to `available` trips off links that cost `difference` more. Returns how many.
-#[inline(always)]
-fn shift(loads: &mut Loads, from: &[u32], to: &[u32], difference: f64, available: f64) -> f64 {
-    let slope = sum_over(from, &loads.slope) + sum_over(to, &loads.slope);
-    let mut moved = (difference / slope).min(available);
-    let mut left = loads.add(from, -moved) - loads.add(to, moved);
+fn shift(loads: &mut Loads, exchange: Exchange, saving: f64, slope: f64, available: f64) -> f64 {
+    let direction = saving.signum();
+    let mut moved = direction * (saving.abs() / slope).min(available);
+    let mut left = exchange.apply(loads, moved);
     // A link that is empty now has no slope to warn of its rise, so the step can overshoot. Halve
     // it until the imbalance has shrunk.
-    for _ in 0..60 {
-        if left >= -0.95 * difference {
+    for _ in 0..MAX_HALVINGS {
+        if direction * left >= -0.95 * saving.abs() {
             break;
         }
         moved /= 2.0;
-        left = loads.add(from, moved) - loads.add(to, -moved);
+        left = exchange.apply(loads, -moved);
     }
     moved
 }

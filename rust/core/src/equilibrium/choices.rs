@@ -9,7 +9,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::pricing::Block;
-use super::routes::Route;
+use super::routes::{Route, RouteBlock};
 
 /// One pair with several routes.
 #[derive(Debug, Clone, Copy)]
@@ -48,55 +48,72 @@ impl Forks {
 /// Scratch memory for finding where routes differ.
 #[derive(Debug, Default)]
 pub(super) struct Differ {
-    /// By link: how many of the pair's routes use it. Zero between calls.
-    users: Vec<u32>,
+    /// By link: equal to `stamp` if all of the pair's routes so far use it. The stamp only rises,
+    /// so nothing needs clearing.
+    users: Vec<u64>,
+    stamp: u64,
     sorted: Vec<(u64, Route, Range<u32>)>,
 }
 
 impl Differ {
-    /// Lists `routes[first..]` as a fork, sorting them so that equal forks list equal branches.
-    pub fn list(
-        &mut self,
-        routes: &mut [Route],
-        first: usize,
-        links: &[u32],
-        link_count: usize,
-        forks: &mut Forks,
-    ) {
-        let routes = &mut routes[first..];
-        let count = routes.len() as u32;
+    /// Lists the forks of a block.
+    pub fn list(&mut self, block: &mut Block, link_count: usize) {
+        let Block { routes: RouteBlock { routes_end, routes, links }, forks, .. } = block;
+        self.users.resize(link_count, 0);
+        forks.clear();
+        let mut first = 0;
+        for &end in routes_end.iter() {
+            if end > first + 1 {
+                self.add(&mut routes[first as usize..end as usize], first, links, forks);
+            }
+            first = end;
+        }
+    }
+
+    /// Also sorts the routes, so that equal forks list equal branches.
+    #[inline(always)]
+    fn add(&mut self, routes: &mut [Route], first_route: u32, links: &[u32], forks: &mut Forks) {
         let (head, tail) = shared_ends(routes, links);
         let middle = |route: &Route| &links[route.start as usize + head..route.end as usize - tail];
-        self.users.resize(link_count, 0);
         let users = self.users.as_mut_slice();
-        for route in routes.iter() {
-            middle(route).iter().for_each(|&link| users[link as usize] += 1);
+        self.stamp += 1;
+        middle(&routes[0]).iter().for_each(|&link| users[link as usize] = self.stamp);
+        for route in &routes[1..] {
+            for &link in middle(route) {
+                users[link as usize] += u64::from(users[link as usize] == self.stamp);
+            }
+            self.stamp += 1;
         }
         self.sorted.clear();
         for route in routes.iter() {
-            let (start, mut hash) = (forks.links.len() as u32, 0u64);
+            let (start, mut hash) = (forks.links.len(), 0u64);
+            forks.links.extend_from_slice(middle(route));
+            let (branch, mut kept) = (&mut forks.links[start..], 0);
+            // Without a jump, which would be mispredicted.
             for &link in middle(route) {
-                if users[link as usize] < count {
-                    forks.links.push(link);
-                    hash = mix(hash, u64::from(link) + 1);
-                }
+                let differs = users[link as usize] != self.stamp;
+                branch[kept] = link;
+                kept += usize::from(differs);
+                hash = if differs { mix(hash, u64::from(link) + 1) } else { hash };
             }
-            self.sorted.push((hash, *route, start..forks.links.len() as u32));
+            forks.links.truncate(start + kept);
+            self.sorted.push((hash, *route, start as u32..forks.links.len() as u32));
         }
-        for route in routes.iter() {
-            middle(route).iter().for_each(|&link| users[link as usize] = 0);
+        match self.sorted.as_mut_slice() {
+            [first, second] if first.0 > second.0 => std::mem::swap(first, second),
+            [_, _] => {}
+            several => several.sort_unstable_by_key(|&(hash, ..)| hash),
         }
-        self.sorted.sort_unstable_by_key(|&(hash, ..)| hash);
         forks.forks.push(Fork {
             hash: self.sorted.iter().fold(0, |all, &(hash, ..)| mix(all, hash)),
-            first_route: first as u32,
+            first_route,
             first_branch: forks.spans.len() as u32,
-            branches: count,
+            branches: routes.len() as u32,
             choice: 0,
         });
-        for (place, (_, route, span)) in routes.iter_mut().zip(self.sorted.drain(..)) {
-            *place = route;
-            forks.spans.push(span);
+        for (place, (_, route, span)) in routes.iter_mut().zip(&self.sorted) {
+            *place = *route;
+            forks.spans.push(span.clone());
         }
     }
 }

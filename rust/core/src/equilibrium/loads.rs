@@ -37,21 +37,14 @@ impl Loads {
         loaded.map(|(flow, cost)| flow * cost).sum()
     }
 
-    /// Adds flow to some links, and returns their new cost in all.
+    /// Adds flow to a link, and returns its new cost.
     #[inline(always)]
-    pub fn add(&mut self, links: &[u32], amount: f64) -> f64 {
-        let count = self.curve.len();
-        let (flow, cost) = (&mut self.flow[..count], &mut self.cost[..count]);
-        let slope = &mut self.slope[..count];
-        let mut total = 0.0;
-        for &link in links {
-            let link = link as usize;
-            let sum = flow[link] + amount;
-            flow[link] = if sum > 0.0 { sum } else { 0.0 };
-            (cost[link], slope[link]) = self.curve[link].at(flow[link]);
-            total += cost[link];
-        }
-        total
+    pub fn add(&mut self, link: usize, amount: f64) -> f64 {
+        let sum = self.flow[link] + amount;
+        let flow = if sum > 0.0 { sum } else { 0.0 };
+        let (cost, slope) = self.curve[link].at(flow);
+        (self.flow[link], self.cost[link], self.slope[link]) = (flow, cost, slope);
+        cost
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod balance;
 mod choices;
+mod exchange;
 mod frank_wolfe;
 mod line_search;
 mod loads;

@@ -120,6 +120,10 @@ impl PathSolver {
             }
             reached.iterations += 1;
             let target = (SHARE_OF_GAP * gap).max(SHARE_OF_GOAL * goal.gap) * reached.total_cost;
+            self.pricers.for_each(&mut self.blocks, self.parallel, |pricer, _, block| {
+                pricer.differ.list(block, router.graph().links());
+                control.check()
+            })?;
             self.choices.gather(&mut self.blocks);
             self.balancer.balance(&mut self.choices, &mut self.loads, target, control)?;
             self.blocks.iter_mut().for_each(|block| self.choices.share_out(block));
@@ -148,7 +152,7 @@ impl PathSolver {
         for link in 0..self.loads.flow.len() {
             let flow = self.loads.flow[link];
             if flow > 0.0 && flow < dust {
-                self.loads.add(&[link as u32], -flow);
+                self.loads.add(link, -flow);
             }
         }
     }

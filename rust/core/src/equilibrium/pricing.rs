@@ -29,7 +29,7 @@ pub(super) struct Round<'a> {
 pub(super) struct Pricer {
     trees: Trees,
     tracer: Tracer,
-    differ: Differ,
+    pub differ: Differ,
     kept: Vec<Route>,
     spare_links: Vec<u32>,
 }
@@ -53,7 +53,7 @@ impl Pricer {
     }
 
     /// Drops unused routes, and adds each shortest route that saves more than the share
-    /// `least_saving` of its cost. Lists the pairs that then have several routes.
+    /// `least_saving` of its cost.
     pub fn price(
         &mut self,
         round: Round,
@@ -62,10 +62,9 @@ impl Pricer {
         block: &mut Block,
     ) -> Result<()> {
         let Round { router, metric, costs } = round;
-        let Block { routes, forks, shortest_cost } = block;
+        let Block { routes, shortest_cost, .. } = block;
         routes.compact(&mut self.spare_links);
         router.grow(metric, index, &mut self.trees);
-        forks.clear();
         *shortest_cost = 0.0;
         self.rebuild(router, index, routes, |pricer, (origin, pair), old, links| {
             let shortest = router.distance(&pricer.trees, origin, pair);
@@ -83,9 +82,6 @@ impl Pricer {
                 if !pricer.kept[first..].iter().any(known) {
                     pricer.kept.push(new);
                 }
-            }
-            if pricer.kept.len() > first + 1 {
-                pricer.differ.list(&mut pricer.kept, first, links, costs.len(), forks);
             }
             Ok(())
         })

@@ -3,6 +3,9 @@
 use super::hierarchy::Hierarchy;
 use crate::NONE;
 
+/// A cost below this share of all links' costs may be lost in the rounding of a route's.
+const FREE: f64 = 1e-12;
+
 /// What an arc stands for: two arcs in a row or, where `second` is `NONE`, the link `first`.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Via {
@@ -28,6 +31,10 @@ pub struct Metric {
     pub(super) descents: Vec<Descent>,
     /// By searched vertex: where its descents end.
     pub(super) descents_end: Vec<u32>,
+    /// Whether a link between through nodes costs so little that a cycle might tie with none.
+    pub(super) has_free_links: bool,
+    /// Rises with each change of costs.
+    pub(super) version: u64,
 }
 
 impl Metric {
@@ -47,12 +54,19 @@ impl Metric {
         self.weight.clear();
         self.weight.resize(arcs, f64::INFINITY);
         self.via.resize(arcs, Via { first: NONE, second: NONE });
+        let (mut total, mut least) = (0.0, f64::INFINITY);
         for (link, (&arc, &cost)) in hierarchy.link_arc.iter().zip(costs).enumerate() {
             if arc != NONE && cost < self.weight[arc as usize] {
                 self.weight[arc as usize] = cost;
                 self.via[arc as usize] = Via { first: link as u32, second: NONE };
+                total += cost;
+                // Of an edge's two ends, a closed zone is always the lower.
+                if !hierarchy.closed.contains(&(hierarchy.arc_tail[arc as usize & !1] as usize)) {
+                    least = least.min(cost);
+                }
             }
         }
+        self.has_free_links = least <= FREE * total;
         self.close_triangles(hierarchy);
         self.list_descents(hierarchy);
     }

@@ -6,8 +6,10 @@ mod metric;
 mod ordering;
 mod router;
 mod sweep;
+mod tracer;
 
 pub use dijkstra::{Dijkstra, distances, route};
 pub use metric::Metric;
-pub use router::{Router, Tracer};
+pub use router::Router;
 pub use sweep::{LANES, Trees};
+pub use tracer::Tracer;

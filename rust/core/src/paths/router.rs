@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::hierarchy::Hierarchy;
-use super::{LANES, Metric, Trees};
+use super::{LANES, Metric, Tracer, Trees};
 use crate::vector::Instructions;
-use crate::{Control, Graph, NONE, Result, Trips};
+use crate::{Control, Graph, Result, Trips};
 
 /// Links × origins below which one round is over before a second thread has woken.
 const PARALLEL_FROM: usize = 100_000;
@@ -21,14 +21,6 @@ pub struct Router {
     /// By pair: the vertex at which its trips end.
     sinks: Vec<u32>,
     instructions: Instructions,
-}
-
-/// Scratch memory for `Router::append_route`.
-#[derive(Debug, Default)]
-pub struct Tracer {
-    pending: Vec<u32>,
-    /// By node: where in the list of links the route last left it.
-    left_at: Vec<u32>,
 }
 
 impl Router {
@@ -81,6 +73,7 @@ impl Router {
             Some(hierarchy) => metric.customise(hierarchy, costs),
             None => metric.set_plain(costs),
         }
+        metric.version += 1;
     }
 
     pub fn grow(&self, metric: &Metric, block: usize, trees: &mut Trees) {
@@ -117,29 +110,11 @@ impl Router {
         tracer: &mut Tracer,
         links: &mut Vec<u32>,
     ) {
-        let Tracer { pending, left_at } = tracer;
-        left_at.resize(self.graph.nodes(), NONE);
-        let (start, tails) = (links.len(), self.graph.tails());
-        self.walk(trees, origin, pair, |arc| pending.push(arc));
-        while let Some(arc) = pending.pop() {
-            let mut via = metric.via[arc as usize];
-            while via.second != NONE {
-                pending.push(via.second);
-                via = metric.via[via.first as usize];
-            }
-            // Shortcuts can tie across a cycle of zero cost; cut it out on meeting a node again.
-            let tail = tails[via.first as usize];
-            let earlier = left_at[tail as usize] as usize;
-            if (start..links.len()).contains(&earlier) && tails[links[earlier] as usize] == tail {
-                links.truncate(earlier);
-            }
-            left_at[tail as usize] = links.len() as u32;
-            links.push(via.first);
-        }
-        let end = self.trips.destinations()[pair];
-        let earlier = left_at[end as usize] as usize;
-        if (start..links.len()).contains(&earlier) && tails[links[earlier] as usize] == end {
-            links.truncate(earlier);
+        let start = links.len();
+        self.walk(trees, origin, pair, |arc| tracer.arcs.push(arc));
+        tracer.append_arcs(metric, links);
+        if metric.has_free_links {
+            tracer.cut_cycles(&self.graph, links, start);
         }
     }
 

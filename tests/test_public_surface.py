@@ -57,8 +57,8 @@ def flags(name, command):
     arguments = [p for p in command.params if isinstance(p, click.Argument)]
     yield from (f"{name} argument {place}" for place, _ in enumerate(arguments))
     yield from (f"{name} {flag}" for p in command.params if p not in arguments for flag in p.opts)
-    for word, subcommand in getattr(command, "commands", {}).items():
-        yield from flags(f"{name} {word}", subcommand)
+    for word in command.list_commands(None) if isinstance(command, click.Group) else ():
+        yield from flags(f"{name} {word}", command.get_command(None, word))
 
 
 def keys(name, value):

@@ -5,25 +5,45 @@ from __future__ import annotations
 import io
 import sys
 import warnings
+from importlib import import_module
 from typing import Any
 
 import click
 
 from .. import __version__
 from ..errors import RoadwrightError, RoadwrightWarning
-from .assign import assign
-from .check import check
-from .demo import demo
-from .fetch import fetch
-from .fixed_charge import fixed_charge
-from .one_way import one_way
 from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED
-from .projects import projects
-from .studies import compare_group, sweep_group
+
+# By command: its module, and its line in the help. A module is imported only when its command runs.
+_COMMANDS = {
+    "demo": ("demo", "Choose road projects for a made-up river town."),
+    "assign": ("assign", "Route trips over a network."),
+    "projects": ("projects", "Choose road projects within a budget."),
+    "fixed-charge": ("fixed_charge", "Choose which links to build at all."),
+    "one-way": ("one_way", "Choose which streets to make one-way."),
+    "sweep": ("studies", "Find the best design at each of several budgets."),
+    "compare": ("studies", "Compare methods over several seeds."),
+    "check": ("check", "Say what is read from files, and what looks wrong."),
+    "fetch": ("fetch", "Download a public test network."),
+}
 
 
 class _Commands(click.Group):
     """Shows errors and warnings as one message each, with no traceback."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module = import_module(f".{_COMMANDS[cmd_name][0]}", __name__)
+        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, line) for name, (_, line) in _COMMANDS.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
@@ -50,14 +70,3 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 @click.version_option(__version__, prog_name="roadwright")
 def main() -> None:
     """Transport network design. Start with `roadwright demo`."""
-
-
-main.add_command(assign)
-main.add_command(check)
-main.add_command(demo)
-main.add_command(fetch)
-main.add_command(fixed_charge)
-main.add_command(one_way)
-main.add_command(projects)
-main.add_command(sweep_group(projects, fixed_charge, one_way))
-main.add_command(compare_group(projects, fixed_charge, one_way))

@@ -16,7 +16,8 @@ from ..cluster import connected
 from ..errors import SearchFailed
 from ..problems.base import Problem
 from ..studies.runs import StudyProgress
-from .design import ProblemCommand
+from .fixed_charge import fixed_charge
+from .one_way import one_way
 from .options import (
     Limits,
     checkpoint_option,
@@ -30,6 +31,7 @@ from .options import (
 from .out import check_out, writing
 from .output import amount, ending, print_json, print_rows
 from .progress import bar
+from .projects import projects
 
 # The options of the design commands that a sweep sets itself.
 _BUDGETS = ("budget", "max_changes")
@@ -110,20 +112,17 @@ def _compare(
     _run_and_print(run, _comparison_rows, as_json, out, problem, limits.threads)
 
 
-def sweep_group(*commands: ProblemCommand) -> click.Group:
-    return click.Group(
-        "sweep",
-        [command.feeding(_sweep, name=str(command.name), without=_BUDGETS) for command in commands],
-        help="Find the best design at each of several budgets.",
-    )
-
-
-def compare_group(*commands: ProblemCommand) -> click.Group:
-    return click.Group(
-        "compare",
-        [command.feeding(_compare, name=str(command.name)) for command in commands],
-        help="Compare methods over several seeds, on any of the design problems.",
-    )
+_PROBLEMS = (projects, fixed_charge, one_way)
+sweep = click.Group(
+    "sweep",
+    [command.feeding(_sweep, name=str(command.name), without=_BUDGETS) for command in _PROBLEMS],
+    help="Find the best design at each of several budgets.",
+)
+compare = click.Group(
+    "compare",
+    [command.feeding(_compare, name=str(command.name)) for command in _PROBLEMS],
+    help="Compare methods over several seeds, on any of the design problems.",
+)
 
 
 def _run_and_print(

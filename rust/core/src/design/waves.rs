@@ -77,8 +77,10 @@ impl Waves {
             control.check()?;
             space.apply(wave[index], links);
             solver.parallel = within_solves;
-            let start = self.starts.nearest(wave[index]);
-            solver.load(router, links, objective(index), start, control)?;
+            match self.starts.nearest(wave[index]) {
+                Some(start) => solver.resume(router, links, objective(index), start, control)?,
+                None => solver.load(router, links, objective(index), None, control)?,
+            }
             let solved = solve(index, Loaded { router, links, solver })?;
             Ok((solved, (index >= first_kept).then(|| solver.routes())))
         };

@@ -13,10 +13,10 @@ use crate::{Control, Result};
 const DAMPING: f64 = 2.0;
 /// The model is only good near the present flows, so it is solved roughly: to this share of the
 /// squared residual, in at most this many iterations.
-const REDUCTION: f64 = 0.03;
-const MAX_ITERATIONS: usize = 30;
+const REDUCTION: f64 = 0.1;
+const MAX_ITERATIONS: usize = 15;
 /// How often the model is solved, each time with the variables fixed that ran out of trips.
-const CLIPPING_ROUNDS: usize = 3;
+const CLIPPING_ROUNDS: usize = 2;
 
 /// Trips that may move onto one branch from the main branch of its choice.
 #[derive(Debug, Clone, Copy, Default)]
@@ -51,7 +51,6 @@ pub(super) struct Newton {
 }
 
 impl Newton {
-    #[inline(never)]
     pub fn step(
         &mut self,
         choices: &mut Choices,

@@ -11,9 +11,17 @@ use crate::paths::{Metric, Router};
 use crate::workers::Workers;
 use crate::{Control, Link, Objective, Result};
 
-/// Balancing ends when the known routes' excess is this share of the round's gap, or of the goal.
-const SHARE_OF_GAP: f64 = 0.02;
-const SHARE_OF_GOAL: f64 = 0.3;
+/// Balancing ends when the known routes' excess is a share of the round's gap. Within these limits
+/// that share follows the gap's last fall: where it falls slowly, routes are missing, and exact
+/// balancing is wasted.
+const SHARE_OF_GAP: (f64, f64) = (0.02, 0.2);
+const SHARE_OF_FALL: f64 = 0.3;
+/// Balancing also ends at this share of the goal.
+const SHARE_OF_GOAL: f64 = 0.5;
+/// A route is not worth adding if it saves less than this share of the goal, or of the last gap.
+const LEAST_SAVING: (f64, f64) = (0.1, 0.002);
+/// Link flows are carried from one warm start to the next, and added up afresh after this many.
+const MAX_CARRIES: usize = 32;
 /// A saving below this share of a route's cost is rounding.
 const ROUNDING: f64 = 2e-15;
 /// Flow below this share of all trips is what rounding left on a link that was emptied.
@@ -30,6 +38,7 @@ pub struct PathSolver {
     choices: Choices,
     balancer: Balancer,
     pricers: Workers<Pricer>,
+    carries: usize,
     /// Whether to spread each round over the pool's threads.
     pub parallel: bool,
 }
@@ -41,11 +50,43 @@ impl PathSolver {
     }
 
     pub fn routes(&self) -> Routes {
-        Routes { blocks: self.blocks.iter().map(|block| block.routes.clone()).collect() }
+        self.with_flows(self.blocks.iter().map(|block| block.routes.clone()).collect())
     }
 
-    pub fn into_routes(self) -> Routes {
-        Routes { blocks: self.blocks.into_iter().map(|block| block.routes).collect() }
+    pub fn into_routes(mut self) -> Routes {
+        let blocks = std::mem::take(&mut self.blocks);
+        self.with_flows(blocks.into_iter().map(|block| block.routes).collect())
+    }
+
+    fn with_flows(&self, blocks: Vec<RouteBlock>) -> Routes {
+        let links = self.loads.flow.iter().zip(&self.loads.cost);
+        let flows = links.map(|(&flow, cost)| if cost.is_finite() { flow } else { f64::NAN });
+        Routes { blocks, flows: flows.collect(), carries: self.carries }
+    }
+
+    /// As `load`, from a solution for the very same trips. Quicker unless a link has closed.
+    pub fn resume(
+        &mut self,
+        router: &Router,
+        links: &[Link],
+        objective: Objective,
+        start: &Routes,
+        control: &Control,
+    ) -> Result<()> {
+        let has_closed = |(link, flow): (&Link, &f64)| link.is_closed() && !flow.is_nan();
+        if start.carries >= MAX_CARRIES || links.iter().zip(&start.flows).any(has_closed) {
+            return self.load(router, links, objective, Some(start), control);
+        }
+        self.loads.reset(links, objective);
+        self.blocks.resize_with(router.blocks(), Block::default);
+        self.pricers.for_each(&mut self.blocks, self.parallel, |_, index, block| {
+            block.routes.copy_from(&start.blocks[index]);
+            Ok(())
+        })?;
+        self.loads.flow.iter_mut().zip(&start.flows).for_each(|(flow, old)| *flow = old.max(0.0));
+        self.loads.refresh();
+        self.carries = start.carries + 1;
+        Ok(())
     }
 
     /// Loads all trips: onto the routes of `start` where they are open, else onto shortest routes.
@@ -105,12 +146,14 @@ impl PathSolver {
         let mut reached = Convergence::default();
         let (mut lowest, mut lowest_at) = (f64::INFINITY, 0);
         loop {
-            // Routes that save less than this cannot keep the gap above the goal.
-            let least_saving = (0.1 * goal.gap).max(ROUNDING);
+            let least_saving = (LEAST_SAVING.0 * goal.gap)
+                .max(LEAST_SAVING.1 * reached.relative_gap())
+                .max(ROUNDING);
             reached.total_cost = self.loads.total_cost();
             reached.shortest_cost = self.price(router, least_saving, control)?;
             let gap = reached.relative_gap();
             control.report(gap);
+            let share = (SHARE_OF_FALL * gap / lowest).clamp(SHARE_OF_GAP.0, SHARE_OF_GAP.1);
             if gap < lowest {
                 (lowest, lowest_at) = (gap, reached.iterations);
             }
@@ -119,7 +162,7 @@ impl PathSolver {
                 return Ok(reached);
             }
             reached.iterations += 1;
-            let target = (SHARE_OF_GAP * gap).max(SHARE_OF_GOAL * goal.gap) * reached.total_cost;
+            let target = (share * gap).max(SHARE_OF_GOAL * goal.gap) * reached.total_cost;
             self.pricers.for_each(&mut self.blocks, self.parallel, |pricer, _, block| {
                 pricer.differ.list(block, router.graph().links());
                 control.check()
@@ -143,6 +186,7 @@ impl PathSolver {
     }
 
     fn reload(&mut self) {
+        self.carries = 0;
         self.loads.flow.fill(0.0);
         self.blocks.iter().for_each(|block| block.routes.load(&mut self.loads.flow));
         self.loads.refresh();

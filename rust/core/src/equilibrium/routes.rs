@@ -70,6 +70,10 @@ impl RouteBlock {
 #[derive(Debug, Default, Clone)]
 pub struct Routes {
     pub(super) blocks: Vec<RouteBlock>,
+    /// By link: the routes' flow, or NaN if the link was closed.
+    pub(super) flows: Vec<f64>,
+    /// The solves that `flows` has come through since it was last added up from the routes.
+    pub(super) carries: usize,
 }
 
 impl Routes {
@@ -79,6 +83,6 @@ impl Routes {
                 + size_of_val(&block.routes[..])
                 + size_of_val(&block.links[..])
         };
-        self.blocks.iter().map(bytes).sum()
+        size_of_val(&self.flows[..]) + self.blocks.iter().map(bytes).sum::<usize>()
     }
 }

@@ -108,14 +108,19 @@ def warm() -> None:
 
 
 def threads() -> None:
-    def berlin(count: int) -> tuple[float, object]:
-        solve = partial(rw.assign, *city("Berlin Center"), gap=1e-6, threads=count)
-        return timed(solve, repeat_for=3)
+    """Single runs swing by a third on a shared host, so the two are run in turns."""
+
+    def batch(instance: str, count: int) -> float:
+        problem = dndp(dndp_rows(instance)[0], gap=1e-6)
+        return timed(partial(problem.evaluate, every_design(10), threads=count))[0]
+
+    def berlin(count: int) -> float:
+        return rw.assign(*city("Berlin Center"), gap=1e-6, threads=count).seconds
 
     def rows() -> Iterator[Row]:
-        works = [(name, partial(batch_seconds, name), 1.7) for name in BATCHES]
+        works = [(name, partial(batch, name), 1.7) for name in BATCHES]
         for name, work, target in [*works, ("Berlin Center, one solve", berlin, 1.5)]:
-            one, two = work(1)[0], work(2)[0]
+            one, two = np.median([(work(1), work(2)) for _ in range(15)], axis=0)
             met = verdict(f"two threads on {name}", one / two >= target)
             yield name, f"{one:.3g}", f"{two:.3g}", f"{one / two:.2f}", target, met
 

@@ -3,6 +3,7 @@
 mod balance;
 mod choices;
 mod exchange;
+mod forks;
 mod frank_wolfe;
 mod line_search;
 mod loads;

@@ -3,11 +3,13 @@
 //! Balancing one choice at a time crawls where several share a steep link: each undoes the other's
 //! step there. Conjugate gradients find the joint move that leaves such links alone.
 
+use std::ops::Range;
+
 use super::choices::Choices;
-use super::exchange::{Canceller, Exchange};
+use super::exchange::Canceller;
 use super::line_search::best_step;
-use super::loads::Loads;
-use crate::{Control, Result};
+use super::loads::{Loads, sum_over};
+use crate::{Control, NONE, Result};
 
 /// With this damping, a typical imbalance moves at most half of a branch's trips in one step.
 const DAMPING: f64 = 2.0;
@@ -23,10 +25,9 @@ const CLIPPING_ROUNDS: usize = 2;
 struct Variable {
     branch: u32,
     main: u32,
-    /// Its exchange: where the links lie in `links`, and how many of them lose.
+    /// Where its sides lie in `sides`.
     start: u32,
     end: u32,
-    losing: u32,
     /// Limits of `moved`.
     least: f64,
     most: f64,
@@ -45,8 +46,16 @@ struct Variable {
 #[derive(Debug, Default)]
 pub(super) struct Newton {
     variables: Vec<Variable>,
-    links: Vec<u32>,
-    /// By link: a change of flow or cost.
+    /// The links that the variables touch, with their slopes. The rest takes no part.
+    touched: Vec<(u32, f64)>,
+    /// By link: its place in `touched`, or `NONE`.
+    place: Vec<u32>,
+    /// For each link of each variable: twice its place, plus one if it loses trips. This spares
+    /// the inner loops a sign.
+    sides: Vec<u32>,
+    /// By side: trips moved, or the change of cost.
+    by_side: Vec<f64>,
+    /// By link: the change of flow.
     change: Vec<f64>,
 }
 
@@ -61,17 +70,20 @@ impl Newton {
         self.list_variables(choices, loads, canceller);
         let mut target = None;
         for _ in 0..CLIPPING_ROUNDS {
-            self.conjugate_gradients(loads, &mut target, control)?;
+            self.conjugate_gradients(&mut target, control)?;
             if !self.clip() {
                 break;
             }
         }
         self.spread(|variable| variable.moved);
+        self.change.clear();
+        self.change.resize(loads.flow.len(), 0.0);
+        for (&(link, _), [gained, lost]) in self.touched.iter().zip(self.by_side.as_chunks().0) {
+            self.change[link as usize] = gained - lost;
+        }
         let step = best_step(loads, &self.change);
-        for (link, &change) in self.change.iter().enumerate() {
-            if change != 0.0 {
-                loads.add(link, step * change);
-            }
+        for &(link, _) in &self.touched {
+            loads.add(link as usize, step * self.change[link as usize]);
         }
         for variable in &self.variables {
             for (branch, sign) in [(variable.branch, step), (variable.main, -step)] {
@@ -83,10 +95,11 @@ impl Newton {
     }
 
     fn list_variables(&mut self, choices: &Choices, loads: &Loads, canceller: &mut Canceller) {
-        let Self { variables, links, .. } = self;
+        let Self { variables, touched, place, sides, .. } = self;
         variables.clear();
-        links.clear();
-        self.change.resize(loads.flow.len(), 0.0);
+        sides.clear();
+        touched.drain(..).for_each(|(link, _)| place[link as usize] = NONE);
+        place.resize(loads.flow.len(), NONE);
         let branches = &choices.branches;
         let (mut imbalance, mut rooms) = (0.0, 0.0);
         for choice in &choices.choices {
@@ -95,10 +108,16 @@ impl Newton {
             let Some(main) = used().max_by(by_flow) else { continue };
             let most = branches[main].flow / (used().count() - 1) as f64;
             for branch in used().filter(|&branch| branch != main) {
-                let start = links.len();
+                let start = sides.len();
                 let [own, other] = [branch, main].map(|b| &choices.links[branches[b].span()]);
                 let exchange = canceller.between(other, own);
-                links.extend_from_slice(exchange.links);
+                sides.extend(exchange.changes().map(|(link, sign)| {
+                    if place[link] == NONE {
+                        place[link] = touched.len() as u32;
+                        touched.push((link as u32, loads.slope[link]));
+                    }
+                    2 * place[link] + u32::from(sign < 0.0)
+                }));
                 let (saving, slope) = exchange.measure(loads);
                 imbalance += saving.abs() * branches[branch].flow;
                 rooms += branches[branch].flow;
@@ -106,8 +125,7 @@ impl Newton {
                     branch: branch as u32,
                     main: main as u32,
                     start: start as u32,
-                    losing: exchange.losing as u32,
-                    end: links.len() as u32,
+                    end: sides.len() as u32,
                     least: -branches[branch].flow,
                     most,
                     saving,
@@ -125,41 +143,36 @@ impl Newton {
         }
     }
 
-    /// Sets `change` to what moving `amount` in each variable does to the link flows.
+    /// Sets `by_side` to the trips that moving `amount` in each variable adds and takes away.
     #[inline(always)]
     fn spread(&mut self, amount: impl Fn(&Variable) -> f64) {
-        let change = self.change.as_mut_slice();
-        change.fill(0.0);
+        self.by_side.clear();
+        self.by_side.resize(2 * self.touched.len(), 0.0);
+        let by_side = self.by_side.as_mut_slice();
         for variable in &self.variables {
             let amount = amount(variable);
-            for (link, sign) in variable.exchange(&self.links).changes() {
-                change[link] += sign * amount;
-            }
+            self.sides[variable.span()].iter().for_each(|&side| by_side[side as usize] += amount);
         }
     }
 
     /// Sets each `response` to what moving `amount` in all variables takes off its saving.
     #[inline(always)]
-    fn respond(&mut self, loads: &Loads, amount: impl Fn(&Variable) -> f64) {
+    fn respond(&mut self, amount: impl Fn(&Variable) -> f64) {
         self.spread(&amount);
-        self.change.iter_mut().zip(&loads.slope).for_each(|(change, slope)| *change *= slope);
+        for (&(_, slope), sides) in self.touched.iter().zip(self.by_side.as_chunks_mut().0) {
+            let [gained, lost] = *sides;
+            *sides = [slope * (gained - lost), slope * (lost - gained)];
+        }
         for variable in &mut self.variables {
-            let changes = variable.exchange(&self.links).changes();
-            let own = variable.damping * amount(variable);
-            variable.response =
-                changes.fold(own, |sum, (link, sign)| sum + sign * self.change[link]);
+            let shared = sum_over(&self.sides[variable.span()], &self.by_side);
+            variable.response = shared + variable.damping * amount(variable);
         }
     }
 
     /// Improves `moved` until the residual's norm is `target`, which the first call sets.
-    fn conjugate_gradients(
-        &mut self,
-        loads: &Loads,
-        target: &mut Option<f64>,
-        control: &Control,
-    ) -> Result<()> {
+    fn conjugate_gradients(&mut self, target: &mut Option<f64>, control: &Control) -> Result<()> {
         if target.is_some() {
-            self.respond(loads, |variable| variable.moved);
+            self.respond(|variable| variable.moved);
         }
         let mut norm = 0.0;
         for variable in &mut self.variables {
@@ -173,7 +186,7 @@ impl Newton {
             if norm <= target {
                 break;
             }
-            self.respond(loads, |variable| variable.direction);
+            self.respond(|variable| variable.direction);
             let curvature: f64 = self.variables.iter().map(|e| e.direction * e.response).sum();
             let step = norm / curvature;
             if !(step > 0.0 && step.is_finite()) {
@@ -209,8 +222,7 @@ impl Newton {
 
 impl Variable {
     #[inline(always)]
-    fn exchange<'a>(&self, links: &'a [u32]) -> Exchange<'a> {
-        let links = &links[self.start as usize..self.end as usize];
-        Exchange { links, losing: self.losing as usize }
+    fn span(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
     }
 }

@@ -77,8 +77,7 @@ impl PathSolver {
         if start.carries >= MAX_CARRIES || links.iter().zip(&start.flows).any(has_closed) {
             return self.load(router, links, objective, Some(start), control);
         }
-        self.loads.reset(links, objective);
-        self.blocks.resize_with(router.blocks(), Block::default);
+        self.reset(router, links, objective);
         self.pricers.for_each(&mut self.blocks, self.parallel, |_, index, block| {
             block.routes.copy_from(&start.blocks[index]);
             Ok(())
@@ -100,8 +99,7 @@ impl PathSolver {
         start: Option<&Routes>,
         control: &Control,
     ) -> Result<()> {
-        self.loads.reset(links, objective);
-        self.blocks.resize_with(router.blocks(), Block::default);
+        self.reset(router, links, objective);
         let costs = &self.loads.cost;
         self.pricers.for_each(&mut self.blocks, self.parallel, |_, index, block| {
             let volumes = &router.trips().volumes()[router.pairs(index)];
@@ -183,6 +181,12 @@ impl PathSolver {
             pricer.price(round, least_saving, index, block)
         })?;
         Ok(self.blocks.iter().map(|block| block.shortest_cost).sum())
+    }
+
+    fn reset(&mut self, router: &Router, links: &[Link], objective: Objective) {
+        self.loads.reset(links, objective);
+        self.blocks.resize_with(router.blocks(), Block::default);
+        self.blocks.iter_mut().for_each(|block| block.forks.clear());
     }
 
     fn reload(&mut self) {

@@ -1,6 +1,6 @@
 //! The work on one block of origins: price its routes, and add shortest routes that beat them.
 
-use super::choices::{Differ, Forks};
+use super::forks::{Differ, Forks};
 use super::loads::sum_over;
 use super::routes::{Route, RouteBlock};
 use crate::paths::{Metric, Router, Tracer, Trees};
@@ -11,6 +11,8 @@ use crate::{Error, Result};
 pub(super) struct Block {
     pub routes: RouteBlock,
     pub forks: Forks,
+    /// By pair: whether it has gained or lost a route since `forks` was listed.
+    pub changed: Vec<bool>,
     /// Σ trips × shortest cost over the block's pairs.
     pub shortest_cost: f64,
 }
@@ -62,7 +64,9 @@ impl Pricer {
         block: &mut Block,
     ) -> Result<()> {
         let Round { router, metric, costs } = round;
-        let Block { routes, shortest_cost, .. } = block;
+        let Block { routes, shortest_cost, changed, .. } = block;
+        changed.resize(routes.routes_end.len(), true);
+        let first_pair = router.pairs(index).start;
         routes.compact(&mut self.spare_links);
         router.grow(metric, index, &mut self.trees);
         *shortest_cost = 0.0;
@@ -76,13 +80,16 @@ impl Pricer {
                 beaten = beaten && sum_over(&links[route.span()], costs) > good_enough;
                 pricer.kept.push(*route);
             }
+            let mut differs = pricer.kept.len() - first < old.len();
             if beaten {
                 let new = pricer.trace(round, (origin, pair), links);
                 let known = |route: &Route| links[route.span()] == links[new.span()];
                 if !pricer.kept[first..].iter().any(known) {
                     pricer.kept.push(new);
+                    differs = true;
                 }
             }
+            changed[pair - first_pair] |= differs;
             Ok(())
         })
     }

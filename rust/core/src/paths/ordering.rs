@@ -18,19 +18,23 @@ pub fn contract(graph: &Graph, mut budget: usize, control: &Control) -> Option<C
     // By node: the longest chain of contracted nodes below it. As a tie-break it keeps the
     // hierarchy flat.
     let mut depth = vec![0u32; graph.nodes()];
-    let key = |degree: usize, depth: u32| (degree as u32, depth);
+    // One word orders the queue: degree, depth, then the node in the low half.
+    let key = |degree: usize, depth: u32, node: u32| {
+        (degree.min(0xffff) as u64) << 48 | u64::from(depth.min(0xffff)) << 32 | u64::from(node)
+    };
     let mut queue: BinaryHeap<_> = (0..graph.nodes() as u32)
         .filter(|&node| graph.is_through(node))
-        .map(|node| Reverse((key(neighbours[node as usize].len(), 0), node)))
+        .map(|node| Reverse(key(neighbours[node as usize].len(), 0, node)))
         .collect();
     let mut order = Vec::with_capacity(queue.len());
     let mut done = vec![false; graph.nodes()];
     let mut seen = vec![NONE; graph.nodes()];
     let mut visit = 0;
 
-    while let Some(Reverse((queued, node))) = queue.pop() {
+    while let Some(Reverse(queued)) = queue.pop() {
+        let node = queued as u32;
         let index = node as usize;
-        if done[index] || queued != key(neighbours[index].len(), depth[index]) {
+        if done[index] || queued != key(neighbours[index].len(), depth[index], node) {
             continue;
         }
         if order.len() % 1024 == 1023 {
@@ -50,7 +54,7 @@ pub fn contract(graph: &Graph, mut budget: usize, control: &Control) -> Option<C
             seen[member as usize] = visit;
             list.extend(clique.iter().filter(|&&other| seen[other as usize] != visit));
             depth[member as usize] = depth[member as usize].max(depth[index] + 1);
-            queue.push(Reverse((key(list.len(), depth[member as usize]), member)));
+            queue.push(Reverse(key(list.len(), depth[member as usize], member)));
         }
         neighbours[index] = clique;
     }

@@ -17,8 +17,8 @@ from instances import chicago_widenings, city
 def cluster_seconds(problem: rw.Problem, workers: int) -> float:
     from distributed import Client, LocalCluster
 
-    local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
-    local["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    local["worker_dashboard_address"] = "127.0.0.1:0"
     with (
         LocalCluster(n_workers=workers, threads_per_worker=1, **local) as pool,
         Client(pool) as client,

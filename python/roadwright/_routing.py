@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -62,6 +63,14 @@ class Weights:
 
         self.toll_factor = first("toll_factor", toll_factor)
         self.distance_factor = first("distance_factor", distance_factor)
+
+    def applied_to(self, demand: Demand) -> Demand:
+        """The demand, with these factors in place of any that it has of its own."""
+        result = copy.copy(demand)
+        for name in ("toll_factor", "distance_factor"):
+            if getattr(demand, name) is not None:
+                setattr(result, name, getattr(self, name))
+        return result
 
     def surcharge(self, network: Network) -> Floats:
         with np.errstate(over="ignore"):

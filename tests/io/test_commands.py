@@ -91,4 +91,8 @@ def test_gmns_and_omx_flags_reach_the_readers(shared):
 def test_every_option_that_a_reader_names_is_a_flag(command):
     sources = "".join(p.read_text("utf-8") for p in Path(roadwright.io.__path__[0]).glob("*.py"))
     named = set(re.findall(r"""option\(["'](\w+)""", sources))
-    assert {"decimal", "length_unit"} < named <= {p.name for p in main.commands[command].params}
+    assert (
+        {"decimal", "length_unit"}
+        < named
+        <= {p.name for p in main.get_command(None, command).params}
+    )

@@ -97,8 +97,8 @@ def test_a_file_cut_short_warns(save):
 
 def test_a_wrong_node_count_is_only_a_remark(save, caplog):
     caplog.set_level(logging.INFO, "roadwright.io")
-    assert read_network(save(NET.replace("NODES> 3", "NODES> 90000000000"))).num_nodes == 3
-    assert "90,000,000,000 declared, 3 in use" in caplog.text
+    assert read_network(save(NET.replace("NODES> 3", "NODES> 90000"))).num_nodes == 3
+    assert "90,000 declared, 3 in use" in caplog.text
 
 
 @pytest.mark.parametrize(

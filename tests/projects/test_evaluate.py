@@ -52,6 +52,14 @@ def test_projects_may_build_new_nodes_and_reach_new_zones():
         rw.ProjectSelection(ROADS, trips((3, 1, 10), (2, 9, 1)), [spur])
 
 
+def test_a_given_factor_outranks_the_demands_in_the_designed_network_too():
+    demand = rw.Demand(origin=[1], destination=[3], volume=[40], toll_factor=1)
+    problem = rw.ProjectSelection(ROADS.replace(toll=[5, 0, 0]), demand, [], toll_factor=3)
+    after = rw.assign(problem.designed_network([]), problem.demand)
+    assert after.flow[:2] == pytest.approx([10, 30])
+    assert problem.evaluate([]) == pytest.approx([after.total_travel_time])
+
+
 def test_repeats_come_from_the_cache():
     network, demand, shortcut = braess()
     problem = rw.ProjectSelection(network, demand, [shortcut])

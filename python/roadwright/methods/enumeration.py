@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..errors import InputError
 from ..problems.base import Problem
 from ..problems.designs import all_allowed, count_allowed
@@ -18,7 +20,10 @@ class Enumerate(Method):
     """Evaluates every allowed design, and so proves the best one optimal."""
 
     def check(self, problem: Problem) -> None:
-        if count_allowed(problem.decisions, MAX_DESIGNS) > MAX_DESIGNS:
+        decisions = problem.decisions
+        # Counting millions takes a second, so skip it if even all designs are few enough.
+        few = np.log2(decisions.option_counts, dtype=float).sum() <= np.log2(MAX_DESIGNS)
+        if not few and count_allowed(decisions, MAX_DESIGNS) > MAX_DESIGNS:
             raise InputError(
                 f"there are more than {MAX_DESIGNS:,} designs, too many to enumerate: "
                 "use the method auto"

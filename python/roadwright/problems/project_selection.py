@@ -49,7 +49,6 @@ class ProjectSelection(Problem):
         require_type("network", network, Network)
         require_type("demand", demand, Demand)
         self.network = network
-        self.demand = demand
         check_length("decisions", projects)
         self.projects = tuple(projects) if isinstance(projects, Iterable) else (projects,)
         for project in self.projects:
@@ -64,6 +63,7 @@ class ProjectSelection(Problem):
             )
         )
         self._weights = Weights(network, demand, toll_factor, distance_factor)
+        self.demand = self._weights.applied_to(demand)
         self._full, self._touches = lay_out(network, self.projects)
         warn_of_zero_capacities(self._full)
         warn_of_dead_ends(network, self._full, demand)

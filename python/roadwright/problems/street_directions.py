@@ -55,7 +55,6 @@ class StreetDirections(Problem):
         require_type("demand", demand, Demand)
         require_type("congested", congested, bool)
         self.network = self.streets.network
-        self.demand = demand
         self.congested = congested
         self._check_options(
             alpha, gap=gap, toll_factor=toll_factor, distance_factor=distance_factor
@@ -71,6 +70,7 @@ class StreetDirections(Problem):
         )
         warn_of_zero_capacities(self.network)
         self._weights = Weights(self.network, demand, toll_factor, distance_factor)
+        self.demand = self._weights.applied_to(demand)
         routing = Routing(self.network, demand)
         self._model = (
             self._congested_model(routing, gap) if congested else self._free_model(routing)

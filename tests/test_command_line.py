@@ -107,3 +107,19 @@ def test_progress_shows_only_on_a_terminal():
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=terminal, env=environment)
     assert b"Searching" in os.read(screen, 10_000)
     assert json.loads(done.stdout)["evaluations"] <= 300
+
+
+@pytest.mark.parametrize(
+    ("kind", "table"),
+    [
+        ("streets", "from,to,length\n1,2,5\n3,4,5\n"),
+        ("fixed-charge", "from,to,unit_cost,fixed_cost\n1,2,5,9\n3,4,5,9\n"),
+    ],
+)
+def test_check_reads_the_files_of_the_other_problems(tmp_path, kind, table):
+    (tmp_path / "links.csv").write_text(table)
+    (tmp_path / "trips.csv").write_text("origin,destination,volume\n2,1,7\n1,4,3\n")
+    files = [str(tmp_path / "links.csv"), str(tmp_path / "trips.csv")]
+    found = json_of("check", *files, "--kind", kind)
+    assert (found["links"], found["loaded_trips"], found["stranded_trips"]) == (4, 7, 3)
+    assert "1 to 4" in found["findings"][0]

@@ -11,11 +11,13 @@ from pathlib import Path
 import click
 
 from .._routing import Routing, closed_links
+from ..demand import Demand
 from ..errors import InputError, RoadwrightWarning
 from ..io.messages import remarks
 from ..io.source import Source
 from ..io.tntp import is_tntp
 from ..io.tntp_network import TntpNetwork
+from ..network import Network
 from ..project import Project
 from .findings import link_findings, project_findings
 from .inputs import FILE, Inputs, input_options
@@ -44,15 +46,27 @@ _LABELS = {
     type=FILE,
     help="The candidate projects.  [default: the candidate links of NET, if any]",
 )
+@click.option(
+    "--kind",
+    type=click.Choice(["network", "streets", "fixed-charge"]),
+    default="network",
+    show_default=True,
+    help="What NET holds.",
+)
 @json_option
 @input_options
 def check(
-    net: Path, demand: Path | None, candidates: Path | None, as_json: bool, inputs: Inputs
+    net: Path,
+    demand: Path | None,
+    candidates: Path | None,
+    kind: str,
+    as_json: bool,
+    inputs: Inputs,
 ) -> None:
     """Say what is read from the files, and what in them looks wrong."""
     with _collecting() as findings:
-        network = inputs.network(net)
         trips = None if demand is None else inputs.demand(demand)
+        network, trips = _read(kind, net, trips, inputs)
         projects = inputs.projects(candidates) if candidates else _candidate_links(net, inputs)
         counts: dict[str, float] = {"nodes": network.num_nodes, "links": network.num_links}
         findings.extend(link_findings(network))
@@ -73,6 +87,20 @@ def check(
     click.echo("\nWorth a look:" if findings else "\nNothing looks wrong.")
     for finding in findings:
         click.echo(f"- {finding}")
+
+
+def _read(
+    kind: str, net: Path, trips: Demand | None, inputs: Inputs
+) -> tuple[Network, Demand | None]:
+    """The directed links, and the trips: those given, or else a fixed-charge file's own."""
+    if kind == "network":
+        return inputs.network(net), trips
+    if kind == "streets":
+        return inputs.streets(net).network, trips
+    # With no trips at all, so that stranded ones are a finding and not an error.
+    nothing = Demand(origin=[], destination=[], volume=[])
+    problem = inputs.fixed_charge(net, None if trips is None else nothing)
+    return problem._full, trips or problem.demand
 
 
 def _candidate_links(net: Path, inputs: Inputs) -> list[Project]:

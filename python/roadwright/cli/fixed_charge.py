@@ -8,7 +8,6 @@ from pathlib import Path
 import click
 
 from ..errors import InputError
-from ..io.fixed_charge import read_fixed_charge
 from ..problems.fixed_charge import FixedCharge
 from .design import problem_command
 from .inputs import FILE, Inputs, input_options
@@ -27,15 +26,7 @@ def fixed_charge(
     links: Path, demand: Path | None, budget: str | None, inputs: Inputs
 ) -> FixedCharge:
     """Choose the links with the least building cost plus routing cost."""
-    if inputs.length_unit or inputs.speed_unit or inputs.zones:
-        raise InputError("--length-unit, --speed-unit and --zones are for GMNS networks")
     if demand is None and (inputs.matrix or inputs.mapping):
         raise InputError("--matrix and --mapping are for an OMX file given with --demand")
-    return read_fixed_charge(
-        links,
-        None if demand is None else replace(inputs, demand_scale=None).demand(demand),
-        budget=budget,
-        demand_scale=inputs.demand_scale,
-        nodes=inputs.nodes,
-        **inputs.table_options(links),
-    )
+    trips = None if demand is None else replace(inputs, demand_scale=None).demand(demand)
+    return inputs.fixed_charge(links, trips, budget)

@@ -10,11 +10,16 @@ import click
 
 from .. import io
 from ..demand import Demand
+from ..errors import InputError
+from ..io.fixed_charge import read_fixed_charge
 from ..io.gmns import ZONE_NAMINGS
 from ..io.source import Source
+from ..io.street_table import holds_network, read_streets
 from ..io.units import METRES, METRES_PER_HOUR
 from ..network import Network
+from ..problems.fixed_charge import FixedCharge
 from ..project import Project
+from ..streets import Streets
 from .options import bundle
 
 # The readers name what is wrong with a path, so click does not check it.
@@ -51,6 +56,32 @@ class Inputs:
 
     def projects(self, path: Path) -> list[Project]:
         return io.read_projects(path, **self.table_options(path))
+
+    def streets(self, path: Path) -> Streets:
+        options = self.table_options(path)
+        if holds_network(path, options):
+            return Streets.from_network(self.network(path))
+        for name in ("length_unit", "speed_unit", "zones"):
+            if getattr(self, name) is not None:
+                raise InputError(f"{path}: --{name.replace('_', '-')} is only for a GMNS network")
+        streets = read_streets(path, **options)
+        if self.nodes is not None:
+            points = io.read_nodes(self.nodes, **self.table_options(self.nodes))
+            streets.network = streets.network.replace(coordinates=points)
+        return streets
+
+    def fixed_charge(
+        self, path: Path, demand: Demand | None, budget: str | None = None
+    ) -> FixedCharge:
+        """`demand` is not yet scaled, as the file's own may have to be."""
+        if self.length_unit or self.speed_unit or self.zones:
+            raise InputError("--length-unit, --speed-unit and --zones are for GMNS networks")
+        options: dict[str, Any] = {
+            "budget": budget,
+            "demand_scale": self.demand_scale,
+            "nodes": self.nodes,
+        }
+        return read_fixed_charge(path, demand, **options, **self.table_options(path))
 
     def table_options(self, *paths: Path | None) -> dict[str, Any]:
         """The keywords that every reader takes. Sheets go only to the files that have any."""

@@ -7,11 +7,7 @@ from pathlib import Path
 
 import click
 
-from ..errors import InputError
-from ..io import read_nodes
-from ..io.street_table import holds_network, read_streets
 from ..problems.street_directions import StreetDirections
-from ..streets import Streets
 from .design import problem_command
 from .inputs import FILE, Inputs, input_options
 from .options import EquilibriumOptions, equilibrium_options
@@ -48,24 +44,10 @@ def one_way(
     STREETS is a table with the columns from, to and length, or any network.
     """
     return StreetDirections(
-        _read(streets, inputs),
+        inputs.streets(streets),
         inputs.demand(demand),
         alpha=alpha,
         congested=congested,
         max_changes=max_changes,
         **asdict(equilibrium),
     )
-
-
-def _read(path: Path, inputs: Inputs) -> Streets:
-    options = inputs.table_options(path)
-    if holds_network(path, options):
-        return Streets.from_network(inputs.network(path))
-    for name in ("length_unit", "speed_unit", "zones"):
-        if getattr(inputs, name) is not None:
-            raise InputError(f"{path}: --{name.replace('_', '-')} is only for a GMNS network")
-    streets = read_streets(path, **options)
-    if inputs.nodes is not None:
-        points = read_nodes(inputs.nodes, **inputs.table_options(inputs.nodes))
-        streets.network = streets.network.replace(coordinates=points)
-    return streets

@@ -142,6 +142,14 @@ def test_reference_evaluation_of_braess():
     assert values == pytest.approx([498, 552], rel=1e-4)
 
 
+def test_reference_evaluation_minds_zones_multiplier_and_the_demands_factors():
+    network = ROADS.replace(zones={7: 1, 8: 3}, demand_multiplier=2, toll=[5, 0, 0])
+    demand = rw.Demand(origin=[7], destination=[8], volume=[20], toll_factor=3)
+    expected = pytest.approx(10 * 20 + 30 * 35 + 40 * 5)
+    assert reference.evaluate_projects(network, demand, [], []) == expected
+    assert rw.assign(network, demand).total_travel_time == expected
+
+
 def test_same_bits_on_any_number_of_threads():
     network, demand = grid(5)
     projects, designs = widenings(network, 8), every_design(8)

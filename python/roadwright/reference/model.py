@@ -52,9 +52,13 @@ def links_of(network: Network) -> list[Link]:
     return [Link(*row, **factors) for row in zip(*columns, strict=True)]
 
 
-def trips_of(demand: Demand) -> Trips:
+def trips_of(demand: Demand, network: Network | None = None) -> Trips:
+    """With a network: between the nodes of its zones, and under its demand multiplier."""
+    node_of = {} if network is None else {str(zone): node for zone, node in network.zones.items()}
+    scale = 1.0 if network is None or demand._has_multiplier else network.demand_multiplier
     trips: Trips = {}
-    pairs = zip(demand.origin.tolist(), demand.destination.tolist(), strict=True)
-    for pair, volume in zip(pairs, demand.volume.tolist(), strict=True):
-        trips[pair] = trips.get(pair, 0.0) + volume
+    rows = zip(demand.origin.tolist(), demand.destination.tolist(), demand.volume, strict=True)
+    for origin, destination, volume in rows:
+        pair = (node_of.get(str(origin), origin), node_of.get(str(destination), destination))
+        trips[pair] = trips.get(pair, 0.0) + scale * float(volume)
     return trips

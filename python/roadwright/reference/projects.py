@@ -43,7 +43,11 @@ def evaluate_projects(
     max_iterations: int = 1000,
 ) -> float:
     """Total travel time at user equilibrium, or `inf` if the design strands demand."""
+    factors = {name: getattr(demand, name) for name in ("toll_factor", "distance_factor")}
+    network = network.replace(**{name: f for name, f in factors.items() if f is not None})
     links = built_links(network, projects, design)
     zones = set(network.no_through_nodes.tolist())
-    flows = frank_wolfe(links, trips_of(demand), zones, gap=gap, max_iterations=max_iterations)
+    flows = frank_wolfe(
+        links, trips_of(demand, network), zones, gap=gap, max_iterations=max_iterations
+    )
     return math.inf if flows is None else total_travel_time(links, flows)

@@ -1,6 +1,7 @@
 """On a real scheduler and real worker processes, which listen on loopback only."""
 
 import json
+import warnings
 
 import pytest
 from click.testing import CliRunner
@@ -124,6 +125,19 @@ def test_limits_hold_on_a_cluster(client, problem):
     assert rw.solve(problem, "enumerate", executor=client, max_evaluations=50).evaluations == 50
     huge = rw.ProjectSelection(problem.network, problem.demand, widenings(problem.network, 24))
     assert rw.solve(huge, "enumerate", executor=client, time_limit=1).status == "feasible"
+
+
+def test_a_workers_warnings_and_errors_reach_the_caller(client):
+    class Doubtful(rw.methods.Method):
+        def run(self, search):
+            warnings.warn("a doubt", rw.ConvergenceWarning, stacklevel=1)
+            return 1 / (search.seed - 1)
+
+    problem = rw.random_fixed_charge(5)
+    with pytest.warns(rw.ConvergenceWarning, match="a doubt"):
+        rw.compare(problem, [Doubtful()], seeds=[0], executor=client)
+    with pytest.raises(rw.SearchFailed, match="ZeroDivisionError"):
+        rw.compare(problem, [Doubtful()], seeds=[1], executor=client)
 
 
 def test_the_command_line_takes_a_scheduler(client, address):

@@ -122,7 +122,7 @@ class Cluster(Evaluator):
     def _outcome(self, future: Any, finished: queue.SimpleQueue[Any]) -> Any:
         """`None` if the worker was lost with the outcome, which Dask then computes again."""
         try:
-            return future.result(timeout=0.5)
+            outcome, raised = future.result(timeout=0.5)
         except (TimeoutError, asyncio.TimeoutError):
             finished.put(future)
             return None
@@ -130,6 +130,9 @@ class Cluster(Evaluator):
             raise
         except Exception as error:
             raise ClusterError(f"a task failed on the cluster: {error!r}") from error
+        for warning in raised:
+            warnings.warn(warning, stacklevel=2)
+        return outcome
 
 
 def _wait_for_workers(since: float) -> float:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import pickle
 import threading
+import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import distributed
 
+from ..errors import RoadwrightWarning
 from ..problems.base import Evaluator, Problem
 
 _Outcome = TypeVar("_Outcome")
@@ -45,12 +47,15 @@ class Resident(distributed.WorkerPlugin):
             self._pickled = b""
 
 
-def on_worker(name: str, work: Callable[[Resident], _Outcome]) -> _Outcome:
-    """Runs one task at a time, as each uses all of the worker's threads."""
+def on_worker(name: str, work: Callable[[Resident], _Outcome]) -> tuple[_Outcome, list[Warning]]:
+    """The outcome and its warnings. Tasks run in turn, as each uses all the worker's threads."""
     resident = distributed.get_worker().plugins.get(name)
     if not isinstance(resident, Resident):
         raise Abandoned
     with resident._lock:
         resident.check()
         resident._unpack()
-        return work(resident)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", RoadwrightWarning)
+            outcome = work(resident)
+    return outcome, [one.message for one in caught if isinstance(one.message, RoadwrightWarning)]

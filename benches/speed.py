@@ -15,6 +15,7 @@ import roadwright as rw
 from common import THREADS, main, print_table, timed, verdict
 from instances import chicago_widenings, city, dndp, dndp_rows, every_design, read
 from peers import aequilibrae_solve, pytraf_solve, relative_gap
+from roadwright._routing import Routing
 
 Row = tuple[object, ...]
 PATHS = {
@@ -57,33 +58,33 @@ def bfw() -> None:
     print_table(RACE, rows())
 
 
-def batch_seconds(instance: str, threads: int) -> tuple[float, np.ndarray]:
-    """The best of five problems, since one answers a second time from its cache."""
-    problems = [dndp(dndp_rows(instance)[0], gap=1e-6) for _ in range(5)]
-    runs = [timed(partial(p.evaluate, every_design(10), threads=threads)) for p in problems]
-    return min(runs, key=lambda run: run[0])
+def batch(instance: str, threads: int) -> tuple[float, np.ndarray]:
+    """On a new problem, since an old one answers from its cache."""
+    problem = dndp(dndp_rows(instance)[0], gap=1e-6)
+    return timed(partial(problem.evaluate, every_design(10), threads=threads))
+
+
+def pytraf_design(problem: rw.ProjectSelection, design: np.ndarray) -> tuple[float, float]:
+    built = problem.designed_network(design)
+    seconds, flow = timed(pytraf_solve(built, problem.demand, 1e-6))
+    time = built.free_flow_time * (1 + built.b * (flow / built.capacity) ** built.power)
+    return seconds, flow @ time
 
 
 def batches() -> None:
+    """The whole batch is run after each sixteenth of the peer's loop, so that both meet the same
+    load on the host, and its mean time counts."""
+
     def rows() -> Iterator[Row]:
         for instance, target in BATCHES.items():
-            seconds, values = batch_seconds(instance, THREADS)
-            problem, peer, difference = dndp(dndp_rows(instance)[0]), 0.0, 0.0
-            for design, value in zip(every_design(10), values, strict=True):
-                if np.isfinite(value):
-                    built = problem.designed_network(design)
-                    took, flow = timed(pytraf_solve(built, problem.demand, 1e-6))
-                    time = built.free_flow_time * (
-                        1 + built.b * (flow / built.capacity) ** built.power
-                    )
-                    peer, difference = peer + took, max(difference, abs(flow @ time / value - 1))
-            met = verdict(instance, peer / seconds >= target and difference < 1e-3)
-            figures = (
-                f"{seconds:.3g}",
-                f"{peer:.3g}",
-                f"{difference:.0e}",
-                f"{peer / seconds:.0f}",
-            )
+            problem, ours, theirs = dndp(dndp_rows(instance)[0]), [], []
+            for part in np.split(every_design(10), 16):
+                theirs += [pytraf_design(problem, design) for design in part]
+                ours.append(batch(instance, THREADS))
+            (peer, values), seconds = np.transpose(theirs), np.mean([run[0] for run in ours])
+            ratio, difference = peer.sum() / seconds, np.abs(values / ours[0][1] - 1).max()
+            met = verdict(instance, ratio >= target and difference < 1e-3)
+            figures = (f"{seconds:.3g}", f"{peer.sum():.3g}", f"{difference:.0e}", f"{ratio:.0f}")
             yield instance, *figures, target, met
 
     header = ("1,024 designs", "ours, s", "pytraf, s", "largest difference", "ratio", "target", "")
@@ -110,21 +111,31 @@ def warm() -> None:
 def threads() -> None:
     """Single runs swing by a third on a shared host, so the two are run in turns."""
 
-    def batch(instance: str, count: int) -> float:
-        problem = dndp(dndp_rows(instance)[0], gap=1e-6)
-        return timed(partial(problem.evaluate, every_design(10), threads=count))[0]
-
-    def berlin(count: int) -> float:
-        return rw.assign(*city("Berlin Center"), gap=1e-6, threads=count).seconds
+    def berlin(count: int) -> tuple[float, object]:
+        return timed(partial(rw.assign, *city("Berlin Center"), gap=1e-6, threads=count))
 
     def rows() -> Iterator[Row]:
         works = [(name, partial(batch, name), 1.7) for name in BATCHES]
         for name, work, target in [*works, ("Berlin Center, one solve", berlin, 1.5)]:
-            one, two = np.median([(work(1), work(2)) for _ in range(15)], axis=0)
+            one, two = np.median([(work(1)[0], work(2)[0]) for _ in range(15)], axis=0)
             met = verdict(f"two threads on {name}", one / two >= target)
             yield name, f"{one:.3g}", f"{two:.3g}", f"{one / two:.2f}", target, met
 
     print_table(("work", "one thread, s", "two, s", "ratio", "target", ""), rows())
+
+
+def trees() -> None:
+    """A search for stranded pairs sets the weights and grows every tree once, on one thread."""
+
+    def rows() -> Iterator[Row]:
+        for name in ("Chicago Sketch", "Berlin Center", "Austin"):
+            network, demand = city(name)
+            router = Routing(network, demand).router()
+            seconds, _ = timed(partial(router.stranded, network.free_flow_time + 1), repeat_for=1)
+            origins = len(np.unique(demand.origin[demand.origin != demand.destination]))
+            yield name, f"{1e3 * seconds:.1f}", f"{1e9 * seconds / origins / network.num_links:.2f}"
+
+    print_table(("network", "all trees, ms", "ns for one link of one tree"), rows())
 
 
 def start() -> None:
@@ -143,5 +154,5 @@ def start() -> None:
 
 
 if __name__ == "__main__":
-    parts = (paths, bfw, batches, warm, threads, start, footprint.memory, footprint.growth)
+    parts = (paths, bfw, batches, warm, threads, trees, start, footprint.memory, footprint.growth)
     main({part.__name__: part for part in parts})

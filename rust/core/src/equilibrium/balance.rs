@@ -21,6 +21,8 @@ pub(super) struct Balancer {
     /// By branch of the choice in hand.
     costs: Vec<f64>,
     newton: Newton,
+    /// Whether the last round of this solve needed a joint step, in which case the next will too.
+    pub crawled: bool,
 }
 
 impl Balancer {
@@ -34,9 +36,11 @@ impl Balancer {
     ) -> Result<()> {
         self.canceller.fit(loads.flow.len());
         let negligible = NEGLIGIBLE * target / all.choices.len() as f64;
+        let plain_sweeps = if std::mem::take(&mut self.crawled) { 1 } else { PLAIN_SWEEPS };
         for sweep in 0..MAX_SWEEPS {
             control.check()?;
-            if sweep >= PLAIN_SWEEPS {
+            if sweep >= plain_sweeps {
+                self.crawled = true;
                 self.newton.step(all, loads, &mut self.canceller, control)?;
             }
             // Every choice gets one step: on nearly empty links, many trips hide in a tiny excess.

@@ -68,7 +68,8 @@ pub(super) struct Differ {
 impl Differ {
     /// Lists the forks of a block.
     pub fn list(&mut self, block: &mut Block, link_count: usize) {
-        let Block { routes: RouteBlock { routes_end, routes, links }, forks, changed, .. } = block;
+        let Block { routes: RouteBlock { routes_end, routes, links, .. }, forks, changed, .. } =
+            block;
         self.users.resize(link_count, 0);
         let earlier = std::mem::replace(forks, std::mem::take(&mut self.earlier));
         forks.clear();

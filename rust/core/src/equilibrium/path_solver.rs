@@ -187,6 +187,7 @@ impl PathSolver {
         self.loads.reset(links, objective);
         self.blocks.resize_with(router.blocks(), Block::default);
         self.blocks.iter_mut().for_each(|block| block.forks.clear());
+        self.balancer.crawled = false;
     }
 
     fn reload(&mut self) {
@@ -222,6 +223,8 @@ fn fit(block: &mut RouteBlock, volumes: &[f64], costs: &[f64]) {
                 block.routes[kept] = route;
                 carried += route.flow;
                 kept += 1;
+            } else {
+                block.dropped += links.len();
             }
         }
         for route in &mut block.routes[first..kept] {

@@ -70,28 +70,37 @@ impl Pricer {
         routes.compact(&mut self.spare_links);
         router.grow(metric, index, &mut self.trees);
         *shortest_cost = 0.0;
+        let mut dropped = 0;
         self.rebuild(router, index, routes, |pricer, (origin, pair), old, links| {
             let shortest = router.distance(&pricer.trees, origin, pair);
             *shortest_cost += shortest * router.trips().volumes()[pair];
             let good_enough = shortest * (1.0 + least_saving);
             let first = pricer.kept.len();
             let mut beaten = true;
-            for route in old.iter().filter(|route| route.flow > 0.0) {
-                beaten = beaten && sum_over(&links[route.span()], costs) > good_enough;
-                pricer.kept.push(*route);
+            for route in old {
+                if route.flow > 0.0 {
+                    beaten = beaten && sum_over(&links[route.span()], costs) > good_enough;
+                    pricer.kept.push(*route);
+                } else {
+                    dropped += route.span().len();
+                }
             }
             let mut differs = pricer.kept.len() - first < old.len();
             if beaten {
                 let new = pricer.trace(round, (origin, pair), links);
                 let known = |route: &Route| links[route.span()] == links[new.span()];
-                if !pricer.kept[first..].iter().any(known) {
+                if pricer.kept[first..].iter().any(known) {
+                    links.truncate(new.start as usize);
+                } else {
                     pricer.kept.push(new);
                     differs = true;
                 }
             }
             changed[pair - first_pair] |= differs;
             Ok(())
-        })
+        })?;
+        routes.dropped += dropped;
+        Ok(())
     }
 
     /// Replaces each pair's routes with those that `keep` pushes onto `self.kept`.

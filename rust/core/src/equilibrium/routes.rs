@@ -25,6 +25,8 @@ pub(super) struct RouteBlock {
     pub routes: Vec<Route>,
     /// The links of the routes, and of dropped routes until `compact`.
     pub links: Vec<u32>,
+    /// How many of `links` belong to dropped routes.
+    pub dropped: usize,
 }
 
 impl RouteBlock {
@@ -33,20 +35,22 @@ impl RouteBlock {
         self.routes_end.resize(pairs, 0);
         self.routes.clear();
         self.links.clear();
+        self.dropped = 0;
     }
 
     pub fn copy_from(&mut self, other: &Self) {
         self.routes_end.clone_from(&other.routes_end);
         self.routes.clone_from(&other.routes);
         self.links.clone_from(&other.links);
+        self.dropped = other.dropped;
     }
 
     /// Frees the links of dropped routes, once they are a good part of all.
     pub fn compact(&mut self, spare: &mut Vec<u32>) {
-        let live: usize = self.routes.iter().map(|route| route.span().len()).sum();
-        if 3 * live >= 2 * self.links.len() {
+        if 3 * self.dropped <= self.links.len() {
             return;
         }
+        self.dropped = 0;
         spare.clear();
         for route in &mut self.routes {
             let start = spare.len() as u32;

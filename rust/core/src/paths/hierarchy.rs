@@ -16,6 +16,8 @@ const STEPS_PER_LINK_AND_ORIGIN: usize = 100;
 /// Contraction steps that are always allowed, and those that never are: the triangle table takes
 /// up to a byte for each.
 const STEP_LIMITS: (usize, usize) = (100_000, 400_000_000);
+/// With fewer links, the hierarchy is built before a second thread has woken.
+const PARALLEL_FROM: usize = 5000;
 
 #[derive(Debug)]
 pub struct Hierarchy {
@@ -50,8 +52,12 @@ impl Hierarchy {
         let contraction = contract(graph, affordable, control)?;
         let mut hierarchy = Self::with_vertices(graph, trips, &contraction);
         hierarchy.join(graph, &contraction);
-        hierarchy.list_triangles();
-        hierarchy.list_climbs(trips);
+        let (triangles, climbs) = (|| hierarchy.list_triangles(), || hierarchy.list_climbs(trips));
+        (hierarchy.triangles, hierarchy.climbs) = if graph.links() >= PARALLEL_FROM {
+            rayon::join(triangles, climbs)
+        } else {
+            (triangles(), climbs())
+        };
         Some(hierarchy)
     }
 
@@ -157,7 +163,8 @@ impl Hierarchy {
         self.link_arc = link_ends.iter().map(|ends| ends.map_or(NONE, arc)).collect();
     }
 
-    fn list_triangles(&mut self) {
+    fn list_triangles(&self) -> Vec<u32> {
+        let mut triangles = Vec::new();
         for vertex in self.contracted() {
             let above = &self.higher[self.edges(vertex)];
             for (position, &middle) in above.iter().enumerate() {
@@ -167,13 +174,15 @@ impl Hierarchy {
                     while self.higher[edge] != top {
                         edge += 1;
                     }
-                    self.triangles.push(edge as u32);
+                    triangles.push(edge as u32);
                 }
             }
         }
+        triangles
     }
 
-    fn list_climbs(&mut self, trips: &Trips) {
+    fn list_climbs(&self, trips: &Trips) -> Vec<Vec<u32>> {
+        let mut climbs = Vec::new();
         let mut seen_by = vec![usize::MAX; self.searched];
         for (block, origins) in trips.origins().chunks(LANES).enumerate() {
             let mut climb: Vec<u32> =
@@ -189,7 +198,8 @@ impl Hierarchy {
                 next += 1;
             }
             climb.sort_unstable_by(|a, b| b.cmp(a));
-            self.climbs.push(climb);
+            climbs.push(climb);
         }
+        climbs
     }
 }

@@ -1,5 +1,7 @@
 //! Arc weights under one set of link costs.
 
+use std::hint::select_unpredictable;
+
 use super::hierarchy::Hierarchy;
 use crate::NONE;
 
@@ -7,10 +9,20 @@ use crate::NONE;
 const FREE: f64 = 1e-12;
 
 /// What an arc stands for: two arcs in a row or, where `second` is `NONE`, the link `first`.
+/// One word, so that choosing between two takes no jump.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Via {
-    pub first: u32,
-    pub second: u32,
+pub(super) struct Via(u64);
+
+impl Via {
+    #[inline(always)]
+    fn new(first: u32, second: u32) -> Self {
+        Self(u64::from(first) << 32 | u64::from(second))
+    }
+
+    #[inline(always)]
+    pub fn parts(self) -> (u32, u32) {
+        ((self.0 >> 32) as u32, self.0 as u32)
+    }
 }
 
 /// A downward arc, laid out for the sweep.
@@ -46,19 +58,19 @@ impl Metric {
         self.weight.clear();
         self.weight.extend_from_slice(costs);
         self.via.clear();
-        self.via.extend((0..costs.len() as u32).map(|link| Via { first: link, second: NONE }));
+        self.via.extend((0..costs.len() as u32).map(|link| Via::new(link, NONE)));
     }
 
     pub(super) fn customise(&mut self, hierarchy: &Hierarchy, costs: &[f64]) {
         let arcs = hierarchy.arc_tail.len();
         self.weight.clear();
         self.weight.resize(arcs, f64::INFINITY);
-        self.via.resize(arcs, Via { first: NONE, second: NONE });
+        self.via.resize(arcs, Via::new(NONE, NONE));
         let (mut total, mut least) = (0.0, f64::INFINITY);
         for (link, (&arc, &cost)) in hierarchy.link_arc.iter().zip(costs).enumerate() {
             if arc != NONE && cost < self.weight[arc as usize] {
                 self.weight[arc as usize] = cost;
-                self.via[arc as usize] = Via { first: link as u32, second: NONE };
+                self.via[arc as usize] = Via::new(link as u32, NONE);
                 total += cost;
                 // Of an edge's two ends, a closed zone is always the lower.
                 if !hierarchy.closed.contains(&(hierarchy.arc_tail[arc as usize & !1] as usize)) {
@@ -85,14 +97,14 @@ impl Metric {
                 let middle = 2 * (edges.start + position) as u32;
                 let mut top = 2 * edges.start as u32;
                 for (&[to_top, from_top], &edge) in own.iter().zip(closing) {
-                    let [up, down] = &mut above[edge as usize];
-                    if from_middle + to_top < *up {
-                        *up = from_middle + to_top;
-                        via[edge as usize][0] = Via { first: middle + 1, second: top };
-                    }
-                    if from_top + to_middle < *down {
-                        *down = from_top + to_middle;
-                        via[edge as usize][1] = Via { first: top + 1, second: middle };
+                    let (weights, vias) = (&mut above[edge as usize], &mut via[edge as usize]);
+                    let ways = [
+                        (from_middle + to_top, Via::new(middle + 1, top)),
+                        (from_top + to_middle, Via::new(top + 1, middle)),
+                    ];
+                    for ((weight, via), way) in weights.iter_mut().zip(vias).zip(ways) {
+                        *via = select_unpredictable(way.0 < *weight, way.1, *via);
+                        *weight = if way.0 < *weight { way.0 } else { *weight };
                     }
                     top += 2;
                 }
@@ -101,17 +113,18 @@ impl Metric {
     }
 
     fn list_descents(&mut self, hierarchy: &Hierarchy) {
-        self.descents.clear();
+        let edges = hierarchy.searched.checked_sub(1).map_or(0, |last| hierarchy.edges(last).end);
+        self.descents.resize(edges, Descent { weight: 0.0, from: 0, arc: 0 });
         self.descents_end.clear();
+        let mut open = 0;
         for vertex in 0..hierarchy.searched {
             for edge in hierarchy.edges(vertex) {
                 let (arc, from) = (2 * edge as u32 + 1, hierarchy.higher[edge]);
                 let weight = self.weight[arc as usize];
-                if weight < f64::INFINITY {
-                    self.descents.push(Descent { weight, from, arc });
-                }
+                self.descents[open] = Descent { weight, from, arc };
+                open += usize::from(weight < f64::INFINITY);
             }
-            self.descents_end.push(self.descents.len() as u32);
+            self.descents_end.push(open as u32);
         }
     }
 
@@ -119,12 +132,12 @@ impl Metric {
     pub fn unpack_flows(&self, arc_flows: &mut [f64], link_flows: &mut [f64]) {
         // A shortcut's two halves come after it, so one pass carries all flow down.
         for (arc, via) in self.via.iter().enumerate() {
-            let flow = arc_flows[arc];
-            if flow > 0.0 && via.second == NONE {
-                link_flows[via.first as usize] += flow;
+            let (flow, (first, second)) = (arc_flows[arc], via.parts());
+            if flow > 0.0 && second == NONE {
+                link_flows[first as usize] += flow;
             } else if flow > 0.0 {
-                arc_flows[via.first as usize] += flow;
-                arc_flows[via.second as usize] += flow;
+                arc_flows[first as usize] += flow;
+                arc_flows[second as usize] += flow;
             }
         }
     }

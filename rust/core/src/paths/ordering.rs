@@ -62,7 +62,7 @@ pub fn contract(graph: &Graph, mut budget: usize, control: &Control) -> Option<C
 }
 
 fn through_neighbours(graph: &Graph) -> Vec<Vec<u32>> {
-    let mut neighbours = vec![Vec::new(); graph.nodes()];
+    let mut neighbours: Vec<_> = (0..graph.nodes()).map(|_| Vec::with_capacity(8)).collect();
     for (&tail, &head) in graph.tails().iter().zip(graph.heads()) {
         if tail != head && graph.is_through(tail) && graph.is_through(head) {
             neighbours[tail as usize].push(head);

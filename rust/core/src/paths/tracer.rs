@@ -40,13 +40,14 @@ impl Tracer {
         let start = self.unpacked.len() as u32;
         self.pending.push(arc);
         while let Some(part) = self.pending.pop() {
-            let (via, (from, to)) = (metric.via[part as usize], self.spans[part as usize]);
-            if via.second == NONE {
-                self.unpacked.push(via.first);
+            let (first, second) = metric.via[part as usize].parts();
+            let (from, to) = self.spans[part as usize];
+            if second == NONE {
+                self.unpacked.push(first);
             } else if to > 0 {
                 self.unpacked.extend_from_within(from as usize..to as usize);
             } else {
-                self.pending.extend([via.second, via.first]);
+                self.pending.extend([second, first]);
             }
         }
         self.spans[arc as usize] = (start, self.unpacked.len() as u32);

@@ -12,7 +12,9 @@ const MAX_ENTRIES: usize = 512;
 #[derive(Debug, Default)]
 pub struct WarmStarts {
     /// Oldest first.
-    entries: VecDeque<(Vec<u8>, Routes)>,
+    entries: VecDeque<Routes>,
+    /// The entries' designs, packed, one after another.
+    designs: VecDeque<u64>,
     bytes: usize,
 }
 
@@ -29,18 +31,55 @@ impl WarmStarts {
 
     /// The routes of the design that differs in the fewest decisions; of those, the newest.
     pub fn nearest(&self, design: &[u8]) -> Option<&Routes> {
-        let distance = |other: &[u8]| -> u32 {
-            design.iter().zip(other).map(|(a, b)| u32::from(a != b)).sum()
-        };
-        self.entries.iter().rev().min_by_key(|entry| distance(&entry.0)).map(|entry| &entry.1)
+        let words: Vec<u64> = packed(design).collect();
+        let (mut stored, mut nearest) = (self.designs.iter(), (u32::MAX, None));
+        for routes in &self.entries {
+            let distance = words.iter().zip(&mut stored).map(|(a, b)| nonzero_bytes(a ^ b)).sum();
+            if distance <= nearest.0 {
+                nearest = (distance, Some(routes));
+            }
+        }
+        nearest.1
     }
 
     pub fn insert(&mut self, design: &[u8], routes: Routes) {
         self.bytes += routes.bytes();
-        self.entries.push_back((design.to_vec(), routes));
+        self.entries.push_back(routes);
+        self.designs.extend(packed(design));
         while self.entries.len() > MAX_ENTRIES || (self.bytes > MAX_BYTES && self.entries.len() > 1)
         {
-            self.bytes -= self.entries.pop_front().map_or(0, |(_, routes)| routes.bytes());
+            self.bytes -= self.entries.pop_front().map_or(0, |routes| routes.bytes());
+            self.designs.drain(..design.len().div_ceil(8));
+        }
+    }
+}
+
+/// Eight decisions to a word.
+fn packed(design: &[u8]) -> impl Iterator<Item = u64> {
+    design.chunks(8).map(|eight| eight.iter().fold(0, |word, &one| word << 8 | u64::from(one)))
+}
+
+fn nonzero_bytes(word: u64) -> u32 {
+    const ONES: u64 = u64::MAX / 255;
+    // Adding 127 to a byte's low seven bits carries into its top bit unless they are all zero.
+    let flags = ((((word & (127 * ONES)) + 127 * ONES) | word) >> 7) & ONES;
+    (flags.wrapping_mul(ONES) >> 56) as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nearest_design_is_found_after_older_ones_have_left() {
+        let design = |number: usize| -> Vec<u8> {
+            (0..11).map(|bit| if number >> bit & 1 == 1 { 1 << (bit % 8) } else { 0 }).collect()
+        };
+        let mut starts = WarmStarts::default();
+        (0..MAX_ENTRIES + 3).for_each(|number| starts.insert(&design(number), Routes::default()));
+        for (asked, nearest) in [(5, 5), (1024 + 7, 7), (2, MAX_ENTRIES + 2)] {
+            let found = starts.nearest(&design(asked)).unwrap();
+            assert!(std::ptr::eq(found, &starts.entries[nearest - 3]));
         }
     }
 }

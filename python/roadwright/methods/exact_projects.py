@@ -15,7 +15,7 @@ from .descent import descend, serving_design
 from .partial_designs import Nodes, built, least_loss, propagate
 
 # Nodes expanded together: enough to fill the threads, few enough to share warm starts.
-_WIDTH = (4, 128)
+_WIDTH = (4, 512)
 _WORK_PER_STEP = 50_000_000  # links times origins times nodes
 # The lowest bounds go first for this many nodes, which is all that a large network gets. Then
 # the search goes depth first, where neighbours follow each other and little is held open.

@@ -49,18 +49,20 @@ impl Solved {
     const STRANDED: Self = Self { travel_time: f64::INFINITY, floor: f64::INFINITY, gap: 0.0 };
 
     /// Travel time is convex, so the way to equilibrium lowers it by at most the excess cost plus
-    /// Σ flow × slope × (flow lost). The excess also bounds Σ slope × (flow lost)² / power, and
-    /// Cauchy-Schwarz joins the two. Surcharges escape this argument, and get an allowance.
+    /// Σ w × r, where w is a link's flow² × slope and r the share of its flow that it loses. The
+    /// excess also bounds Σ w × r² / (1 + (power - 1) × r), and Jensen's inequality joins the two.
+    /// Surcharges escape this argument, and get an allowance.
     fn measure(links: &[Link], flows: &[f64], reached: &Convergence) -> Self {
-        let (mut travel_time, mut sensitivity, mut surcharges) = (0.0, 0.0, 0.0);
+        let (mut travel_time, mut sensitivity, mut surcharges, mut power) = (0.0, 0.0, 0.0, 1.0);
         for (link, &flow) in links.iter().zip(flows).filter(|&(_, &flow)| flow > 0.0) {
             let (time, slope) = link.curve(Objective::DRIVEN_TIME).at(flow);
             travel_time += flow * time;
-            sensitivity += link.power.max(1.0) * flow * flow * slope;
+            sensitivity += flow * flow * slope;
             surcharges += flow * link.surcharge;
+            power = link.power.max(power);
         }
         let (excess, gap) = (reached.excess(), reached.relative_gap());
-        let doubt = excess + excess.sqrt() * sensitivity.sqrt() + gap.sqrt() * surcharges;
+        let doubt = power * excess + excess.sqrt() * sensitivity.sqrt() + gap.sqrt() * surcharges;
         Self { travel_time, floor: travel_time - doubt, gap }
     }
 }

@@ -3,7 +3,11 @@ BIN := .venv/bin
 CORE := python/roadwright/_core.abi3.so
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 
-.PHONY: build demo test lint format bench-setup clean
+# Many tests start Python anew, and would each compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+export PIP_QUIET := 1
+
+.PHONY: build demo test lint lint-python lint-rust format bench-setup clean
 
 build: $(CORE)
 
@@ -12,15 +16,19 @@ demo: build
 
 test: build
 	cargo test --quiet --package roadwright-core
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-lint: build
+lint: lint-python lint-rust
+
+lint-python: build
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest roadwright._core
+
+lint-rust:
 	cargo fmt --all --check
-	PYO3_PYTHON=$(abspath $(BIN)/python) cargo clippy --quiet --workspace --all-targets -- -D warnings
+	PYO3_PYTHON=$(PYTHON) cargo clippy --quiet --workspace --all-targets -- -D warnings
 
 format: .venv/installed
 	$(BIN)/ruff check --fix-only --quiet .
@@ -35,7 +43,7 @@ clean:
 
 .venv/installed: pyproject.toml
 	test -d .venv || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet 'maturin>=1.9.4,<2'
+	$(BIN)/pip install 'maturin>=1.9.4,<2'
 	. $(BIN)/activate && maturin develop --quiet --release --extras dev
 	touch $@ $(CORE)
 

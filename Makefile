@@ -3,8 +3,9 @@ BIN := .venv/bin
 CORE := python/roadwright/_core.abi3.so
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 
-# Many tests start Python anew, and would each compile the package again.
+# Modules are compiled once, when first imported: most of what pip installs never is.
 unexport PYTHONDONTWRITEBYTECODE
+export PIP_COMPILE := false
 export PIP_QUIET := 1
 
 .PHONY: build demo test lint lint-python lint-rust format bench-setup clean

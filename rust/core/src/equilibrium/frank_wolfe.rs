@@ -1,6 +1,6 @@
 //! Frank-Wolfe, with the conjugate directions of Mitradjieva and Lindberg (2013).
 
-use super::line_search::best_step;
+use super::line_search::{EXACT, best_step};
 use super::loads::Loads;
 use super::{Convergence, Goal};
 use crate::paths::{Metric, Router, Trees};
@@ -54,11 +54,11 @@ pub fn frank_wolfe(
             return Ok((loads.flow, reached));
         }
         let conjugate = directions.usable > 0;
-        let mut step = best_step(&loads, directions.aim(&loads, &shortest));
+        let mut step = best_step(&loads, directions.aim(&loads, &shortest), EXACT);
         if step == 0.0 && conjugate {
             // The conjugate direction leads uphill; the plain one cannot.
             directions.usable = 0;
-            step = best_step(&loads, directions.aim(&loads, &shortest));
+            step = best_step(&loads, directions.aim(&loads, &shortest), EXACT);
         }
         if step == 0.0 {
             return Ok((loads.flow, reached));

@@ -1,14 +1,15 @@
-//! The exact line search of the Frank-Wolfe methods.
+//! The line search of the Frank-Wolfe methods and of the joint Newton step.
 
 use super::loads::Loads;
 
-/// The search ends once its step changes by less than this share of itself.
-const PRECISION: f64 = 1e-10;
+/// A precision at which the search counts as exact.
+pub const EXACT: f64 = 1e-10;
 /// Enough for bisection alone to reach that precision on a step of 1e-20.
 const MAX_STEPS: usize = 100;
 
 /// The share, from zero to one, of a change of the link flows at which the objective is least.
-pub fn best_step(loads: &Loads, changes: &[f64]) -> f64 {
+/// The search ends once that share changes by less than `precision` times itself.
+pub fn best_step(loads: &Loads, changes: &[f64], precision: f64) -> f64 {
     // The objective's first and second derivative along the way.
     let derivatives = |step: f64| {
         let (mut first, mut second) = (0.0, 0.0);
@@ -36,7 +37,7 @@ pub fn best_step(loads: &Loads, changes: &[f64]) -> f64 {
         }
         (low, high) = if first < 0.0 { (step, high) } else { (low, step) };
         let newton = (step - first / second).min(1.0);
-        if step > 0.0 && (newton - step).abs() <= PRECISION * step {
+        if step > 0.0 && (newton - step).abs() <= precision * step {
             break;
         }
         let trusted = newton > low && newton < high && (newton - step).abs() < 0.5 * last_move;

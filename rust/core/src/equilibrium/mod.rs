@@ -5,6 +5,7 @@ mod choices;
 mod exchange;
 mod forks;
 mod frank_wolfe;
+mod incidence;
 mod line_search;
 mod loads;
 mod newton;

@@ -3,13 +3,14 @@
 //! Balancing one choice at a time crawls where several share a steep link: each undoes the other's
 //! step there. Conjugate gradients find the joint move that leaves such links alone.
 
-use std::ops::Range;
+use std::hint::select_unpredictable;
 
 use super::choices::Choices;
 use super::exchange::Canceller;
+use super::incidence::Incidence;
 use super::line_search::best_step;
-use super::loads::{Loads, sum_over};
-use crate::{Control, NONE, Result};
+use super::loads::Loads;
+use crate::{Control, Result};
 
 /// With this damping, a typical imbalance moves at most half of a branch's trips in one step.
 const DAMPING: f64 = 2.0;
@@ -19,15 +20,13 @@ const REDUCTION: f64 = 0.1;
 const MAX_ITERATIONS: usize = 15;
 /// How often the model is solved, each time with the variables fixed that ran out of trips.
 const CLIPPING_ROUNDS: usize = 2;
+const STEP_PRECISION: f64 = 0.02;
 
 /// Trips that may move onto one branch from the main branch of its choice.
 #[derive(Debug, Clone, Copy, Default)]
 struct Variable {
     branch: u32,
     main: u32,
-    /// Where its sides lie in `sides`.
-    start: u32,
-    end: u32,
     /// Limits of `moved`.
     least: f64,
     most: f64,
@@ -46,15 +45,7 @@ struct Variable {
 #[derive(Debug, Default)]
 pub(super) struct Newton {
     variables: Vec<Variable>,
-    /// The links that the variables touch, with their slopes. The rest takes no part.
-    touched: Vec<(u32, f64)>,
-    /// By link: its place in `touched`, or `NONE`.
-    place: Vec<u32>,
-    /// For each link of each variable: twice its place, plus one if it loses trips. This spares
-    /// the inner loops a sign.
-    sides: Vec<u32>,
-    /// By side: trips moved, or the change of cost.
-    by_side: Vec<f64>,
+    incidence: Incidence,
     /// By link: the change of flow.
     change: Vec<f64>,
 }
@@ -75,16 +66,12 @@ impl Newton {
                 break;
             }
         }
-        self.spread(|variable| variable.moved);
+        self.incidence.spread(|variable| self.variables[variable].moved);
         self.change.clear();
         self.change.resize(loads.flow.len(), 0.0);
-        for (&(link, _), [gained, lost]) in self.touched.iter().zip(self.by_side.as_chunks().0) {
-            self.change[link as usize] = gained - lost;
-        }
-        let step = best_step(loads, &self.change);
-        for &(link, _) in &self.touched {
-            loads.add(link as usize, step * self.change[link as usize]);
-        }
+        self.incidence.changes().for_each(|(link, change)| self.change[link] = change);
+        let step = best_step(loads, &self.change, STEP_PRECISION);
+        self.incidence.changes().for_each(|(link, change)| _ = loads.add(link, step * change));
         for variable in &self.variables {
             for (branch, sign) in [(variable.branch, step), (variable.main, -step)] {
                 let flow = &mut choices.branches[branch as usize].flow;
@@ -95,37 +82,28 @@ impl Newton {
     }
 
     fn list_variables(&mut self, choices: &Choices, loads: &Loads, canceller: &mut Canceller) {
-        let Self { variables, touched, place, sides, .. } = self;
+        let Self { variables, incidence, .. } = self;
         variables.clear();
-        sides.clear();
-        touched.drain(..).for_each(|(link, _)| place[link as usize] = NONE);
-        place.resize(loads.flow.len(), NONE);
+        incidence.clear(loads.flow.len());
         let branches = &choices.branches;
         let (mut imbalance, mut rooms) = (0.0, 0.0);
         for choice in &choices.choices {
-            let used = || choice.span().filter(|&branch| branches[branch].flow > 0.0);
-            let by_flow = |&a: &usize, &b: &usize| branches[a].flow.total_cmp(&branches[b].flow);
-            let Some(main) = used().max_by(by_flow) else { continue };
-            let most = branches[main].flow / (used().count() - 1) as f64;
-            for branch in used().filter(|&branch| branch != main) {
-                let start = sides.len();
+            let (mut main, mut largest, mut used) = (0, 0.0, 0);
+            for branch in choice.span() {
+                let flow = branches[branch].flow;
+                main = select_unpredictable(flow >= largest, branch, main);
+                largest = if flow > largest { flow } else { largest };
+                used += i32::from(flow > 0.0);
+            }
+            let most = largest / f64::from(used - 1);
+            for branch in choice.span().filter(|&b| (b != main) & (branches[b].flow > 0.0)) {
                 let [own, other] = [branch, main].map(|b| &choices.links[branches[b].span()]);
-                let exchange = canceller.between(other, own);
-                sides.extend(exchange.changes().map(|(link, sign)| {
-                    if place[link] == NONE {
-                        place[link] = touched.len() as u32;
-                        touched.push((link as u32, loads.slope[link]));
-                    }
-                    2 * place[link] + u32::from(sign < 0.0)
-                }));
-                let (saving, slope) = exchange.measure(loads);
+                let (saving, slope) = incidence.push(canceller.between(other, own), loads);
                 imbalance += saving.abs() * branches[branch].flow;
                 rooms += branches[branch].flow;
                 variables.push(Variable {
                     branch: branch as u32,
                     main: main as u32,
-                    start: start as u32,
-                    end: sides.len() as u32,
                     least: -branches[branch].flow,
                     most,
                     saving,
@@ -143,30 +121,15 @@ impl Newton {
         }
     }
 
-    /// Sets `by_side` to the trips that moving `amount` in each variable adds and takes away.
-    #[inline(always)]
-    fn spread(&mut self, amount: impl Fn(&Variable) -> f64) {
-        self.by_side.clear();
-        self.by_side.resize(2 * self.touched.len(), 0.0);
-        let by_side = self.by_side.as_mut_slice();
-        for variable in &self.variables {
-            let amount = amount(variable);
-            self.sides[variable.span()].iter().for_each(|&side| by_side[side as usize] += amount);
-        }
-    }
-
     /// Sets each `response` to what moving `amount` in all variables takes off its saving.
     #[inline(always)]
     fn respond(&mut self, amount: impl Fn(&Variable) -> f64) {
-        self.spread(&amount);
-        for (&(_, slope), sides) in self.touched.iter().zip(self.by_side.as_chunks_mut().0) {
-            let [gained, lost] = *sides;
-            *sides = [slope * (gained - lost), slope * (lost - gained)];
+        let variables = self.variables.as_mut_slice();
+        self.incidence.spread(|variable| amount(&variables[variable]));
+        for variable in variables.iter_mut() {
+            variable.response = variable.damping * amount(variable);
         }
-        for variable in &mut self.variables {
-            let shared = sum_over(&self.sides[variable.span()], &self.by_side);
-            variable.response = shared + variable.damping * amount(variable);
-        }
+        self.incidence.collect(|variable, part| variables[variable].response += part);
     }
 
     /// Improves `moved` until the residual's norm is `target`, which the first call sets.
@@ -217,12 +180,5 @@ impl Newton {
             }
         }
         any
-    }
-}
-
-impl Variable {
-    #[inline(always)]
-    fn span(&self) -> Range<usize> {
-        self.start as usize..self.end as usize
     }
 }

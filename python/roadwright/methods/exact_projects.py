@@ -28,6 +28,9 @@ _OPTIMISM = 2
 _LEAST_UNDECIDED = 3
 # Roughly what a project does to the Beckmann value, as a share of what it does to travel time.
 _BECKMANN_SHARE = 0.5
+# That share is raised while the cuts take more solves than they save, and so fewer are tried.
+_CAUTION_PER_WASTED_SOLVE = 1e-3
+_MOST_CAUTION = 3
 
 
 def prove_projects(search: Search, problem: ProjectSelection, tolerance: float) -> None:
@@ -49,6 +52,7 @@ class BranchAndBound:
         self.relaxation = Relaxation(problem, search._relax)
         self.width = int(np.clip(_WORK_PER_STEP // max(problem._model.size, 1), *_WIDTH))
         self.least_pruned = math.inf
+        self.caution = 0.0
         undecided = np.full((1, len(self.decisions)), UNDECIDED, dtype=np.uint8)
         root = propagate(self.decisions, undecided)[0]
         self.root = Nodes.first(root, self.relaxation.cuts(root))
@@ -130,7 +134,8 @@ class BranchAndBound:
             return np.asarray(bound * (1 + self.anarchy * (1 - weight) ** 2) >= self.cutoff)
 
         undecided = nodes.partial == UNDECIDED
-        rise = _BECKMANN_SHARE * np.where(undecided, self.effect, 0).sum(axis=1)
+        share = _BECKMANN_SHARE * (1 + self.caution)
+        rise = share * np.where(undecided, self.effect, 0).sum(axis=1)
         worth = likely_to_prune(nodes.bound, np.sqrt(np.minimum(rise / self.spread, 1)))
         valid = ~(undecided & ~self.relaxation.improves).any(axis=1)
         rows = np.flatnonzero(valid & worth & (undecided.sum(axis=1) >= _LEAST_UNDECIDED))
@@ -149,6 +154,11 @@ class BranchAndBound:
         cuts = self.relaxation.beckmann_cuts(partial, self.cutoff, weight, nodes.ceiling[rows])
         bound = cuts.base + least_loss(self.decisions, partial, cuts.loss)
         nodes.bound[rows] = np.maximum(nodes.bound[rows], bound)
+
+        # Other bounds would have pruned about half of the completions.
+        saved = np.exp2(undecided[rows[bound >= self.cutoff]].sum(axis=1).clip(max=20) - 1).sum()
+        wasted = len(unknown) + len(rows) - float(saved)
+        self.caution = min(max(self.caution + _CAUTION_PER_WASTED_SOLVE * wasted, 0), _MOST_CAUTION)
         return nodes
 
     def _children(self, nodes: Nodes) -> Nodes:

@@ -9,6 +9,8 @@ import threading
 import time
 from collections.abc import Iterator
 
+import numpy as np
+
 import roadwright as rw
 from common import THREADS, main, print_table, verdict
 from instances import chicago_widenings, city
@@ -27,9 +29,10 @@ def cluster_seconds(problem: rw.Problem, workers: int) -> float:
 
 
 def cluster() -> None:
+    """Single runs swing by a third on a shared host, so the two are run in turns."""
     few = chicago_widenings(9)
     problem = rw.ProjectSelection(few.network, few.demand, few.projects)
-    one, two = cluster_seconds(problem, 1), cluster_seconds(problem, 2)
+    one, two = np.median([[cluster_seconds(problem, n) for n in (1, 2)] for _ in range(3)], axis=0)
     met = verdict("two workers", one / two >= 1.6)
     row = ("Chicago Sketch, 512 designs", f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}", 1.6, met)
     print_table(("", "one worker, s", "two, s", "ratio", "target", ""), [row])

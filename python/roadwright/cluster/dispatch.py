@@ -24,9 +24,10 @@ from ..problems.decisions import Designs
 from .worker import Resident, on_worker
 
 _POLL_INTERVAL = 0.05
+_ROLL_CALL_INTERVAL = 1.0
 _PATIENCE_FOR_WORKERS = 10.0
 # Long beside the trip to a worker and back, and short enough to lose little when it is cut off.
-_TASK_SECONDS = 0.25
+_TASK_SECONDS = 1.0
 
 Task = tuple[Any, Callable[[Resident], Any]]  # a label for the outcome, and the work
 
@@ -35,7 +36,9 @@ class Cluster(Evaluator):
     def __init__(self, client: Any, problem: Problem) -> None:
         self._client = client
         self._name = f"roadwright-{uuid.uuid4().hex}"
-        self._designs_per_thread = 1.0
+        self._pace = 0.0  # designs a second on one thread
+        self._threads_by_worker: dict[str, int] = {}
+        self._counted_at = -math.inf
         client.register_plugin(Resident(problem), name=self._name)
 
     @property
@@ -47,18 +50,19 @@ class Cluster(Evaluator):
 
         def next_task(threads: int, all_threads: int) -> Task | None:
             nonlocal handed_out
-            # Shares shrink towards the end, so that the workers finish together.
+            # Shares shrink towards the end, so that the workers finish together and in time.
             fair = (len(designs) - handed_out) / (2 * all_threads)
-            size = threads * math.ceil(min(self._designs_per_thread, fair))
+            left = deadline - time.perf_counter()
+            timely = max(self._pace * min(_TASK_SECONDS, left / 4), 1)
+            size = threads * math.ceil(min(timely, fair))
             rows, handed_out = slice(handed_out, handed_out + size), handed_out + size
-            terms = replace(batch, poll=None, best=best, seconds=deadline - time.perf_counter())
+            terms = replace(batch, poll=None, best=best, seconds=left)
             return (rows, partial(_evaluate, designs[rows], terms)) if size > 0 else None
 
         with closing(self.outcomes(next_task, backlog=2)) as outcomes:
             for outcome in outcomes:
                 if outcome is not None:
-                    rows, (values[rows], pace) = outcome
-                    self._designs_per_thread = max(pace * _TASK_SECONDS, 1)
+                    rows, (values[rows], self._pace) = outcome
                     best = (
                         None if best is None else float(np.fmin.reduce(values[rows], initial=best))
                     )
@@ -110,10 +114,13 @@ class Cluster(Evaluator):
             self._client.unregister_worker_plugin(self._name)
 
     def _workers(self) -> dict[str, int]:
-        try:
-            return dict(self._client.nthreads())
-        except Exception as error:
-            raise ClusterError(f"the Dask scheduler no longer answers: {error!r}") from error
+        now = time.perf_counter()
+        if not self._threads_by_worker or now >= self._counted_at + _ROLL_CALL_INTERVAL:
+            try:
+                self._threads_by_worker, self._counted_at = dict(self._client.nthreads()), now
+            except Exception as error:
+                raise ClusterError(f"the Dask scheduler no longer answers: {error!r}") from error
+        return self._threads_by_worker
 
     def _submit(self, work: Callable[[Resident], Any], address: str) -> Any:
         place = {"workers": [address], "allow_other_workers": True}

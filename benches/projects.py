@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 from collections.abc import Iterator
+from dataclasses import replace
 from statistics import median
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 import roadwright as rw
 from common import DATA, THREADS, main, print_table, verdict
 from instances import chicago_widenings, dndp, dndp_rows
+from roadwright.methods.catalogue import METHODS
 
 Row = tuple[object, ...]
 
@@ -98,11 +100,13 @@ def chicago() -> None:
     def rows() -> Iterator[Row]:
         today, rivals = value(problem.decisions.nothing()), [value(ranked(problem))]
         yield "benefit over cost", f"{today - rivals[0]:,.0f}", 101, "", ""
-        for method in ("ant-h7", "genetic", "auto"):
+        # The paper's eight rounds would leave most of the time unused.
+        ants = replace(METHODS["ant-h7"], rounds=1000)
+        for name, method in (("ant-h7", ants), ("genetic", "genetic"), ("auto", "auto")):
             result = rw.solve(problem, method, time_limit=120, threads=THREADS)
             found = value(result.design)
-            met = verdict("auto on Chicago", found <= min(rivals)) if method == "auto" else ""
-            yield method, f"{today - found:,.0f}", result.evaluations, f"{result.seconds:.0f}", met
+            met = verdict("auto on Chicago", found <= min(rivals)) if name == "auto" else ""
+            yield name, f"{today - found:,.0f}", result.evaluations, f"{result.seconds:.0f}", met
             rivals.append(found)
 
     print_table(("method", "travel time saved", "evaluations", "s", ""), rows())

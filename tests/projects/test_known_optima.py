@@ -50,3 +50,12 @@ def test_candidate_link_optima(shared, instance, budget, method):
     assert result.status == "optimal"
     tolerance = 1e-6 if method == "enumerate" else 1e-4
     assert result.objective == pytest.approx(float(row["objective"]), rel=tolerance)
+
+
+@pytest.mark.parametrize("design", ["10010100100000111101", "10010000100101001110"])
+def test_the_gap_does_not_crawl_where_slopes_differ_by_many_orders(shared, design):
+    folder = shared / "dndp" / "EasternMassachusetts"
+    path, demand = folder / "EM_DNDP_20_4.txt", rw.read_demand(folder / "trips.txt").scaled(4)
+    problem = rw.ProjectSelection(rw.read_network(path), demand, rw.read_projects(path))
+    network = problem.designed_network([int(option) for option in design])
+    assert rw.assign(network, demand, gap=1e-11, max_iterations=100).converged

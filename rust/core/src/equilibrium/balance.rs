@@ -13,6 +13,7 @@ const MAX_SWEEPS: usize = 30;
 const PLAIN_SWEEPS: usize = 2;
 /// The share of the target that choices may leave unbalanced in all, to save their steps.
 const NEGLIGIBLE: f64 = 0.3;
+const MAX_RIGOUR: usize = 3;
 const MAX_HALVINGS: usize = 60;
 
 #[derive(Debug, Default)]
@@ -27,21 +28,27 @@ pub(super) struct Balancer {
 
 impl Balancer {
     /// Sweeps until the choices' excess cost is at most `target`, or sweeping no longer pays.
+    ///
+    /// Where slopes differ by many orders, steps undo each other and hide excess from the sweeps.
+    /// `rigour` insists on a joint step; each degree aims ten times lower and solves it more closely.
     pub fn balance(
         &mut self,
         all: &mut Choices,
         loads: &mut Loads,
         target: f64,
+        rigour: usize,
         control: &Control,
     ) -> Result<()> {
         self.canceller.fit(loads.flow.len());
+        let rigour = rigour.min(MAX_RIGOUR) as u32;
+        let target = target / f64::from(10u32.pow(rigour));
         let negligible = NEGLIGIBLE * target / all.choices.len() as f64;
         let plain_sweeps = if std::mem::take(&mut self.crawled) { 1 } else { PLAIN_SWEEPS };
-        for sweep in 0..MAX_SWEEPS {
+        for sweep in 0..MAX_SWEEPS / (1 + rigour as usize) {
             control.check()?;
             if sweep >= plain_sweeps {
                 self.crawled = true;
-                self.newton.step(all, loads, &mut self.canceller, control)?;
+                self.newton.step(all, loads, &mut self.canceller, rigour, control)?;
             }
             // Every choice gets one step: on nearly empty links, many trips hide in a tiny excess.
             let negligible = if sweep == 0 { 0.0 } else { negligible };
@@ -50,7 +57,7 @@ impl Balancer {
                 let branches = &mut all.branches[choice.span()];
                 excess += self.settle(branches, &all.links, loads, negligible);
             }
-            if excess <= target {
+            if excess <= target && (rigour == 0 || self.crawled) {
                 break;
             }
         }

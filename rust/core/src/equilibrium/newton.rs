@@ -17,7 +17,9 @@ const DAMPING: f64 = 2.0;
 /// The model is only good near the present flows, so it is solved roughly: to this share of the
 /// squared residual, in at most this many iterations.
 const REDUCTION: f64 = 0.1;
-const MAX_ITERATIONS: usize = 15;
+const MAX_ITERATIONS: u32 = 15;
+/// What each degree of rigour multiplies those two by.
+const PER_RIGOUR: (f64, u32) = (0.03, 3);
 /// How often the model is solved, each time with the variables fixed that ran out of trips.
 const CLIPPING_ROUNDS: usize = 2;
 const STEP_PRECISION: f64 = 0.02;
@@ -56,12 +58,13 @@ impl Newton {
         choices: &mut Choices,
         loads: &mut Loads,
         canceller: &mut Canceller,
+        rigour: u32,
         control: &Control,
     ) -> Result<()> {
         self.list_variables(choices, loads, canceller);
         let mut target = None;
         for _ in 0..CLIPPING_ROUNDS {
-            self.conjugate_gradients(&mut target, control)?;
+            self.conjugate_gradients(&mut target, rigour, control)?;
             if !self.clip() {
                 break;
             }
@@ -133,7 +136,12 @@ impl Newton {
     }
 
     /// Improves `moved` until the residual's norm is `target`, which the first call sets.
-    fn conjugate_gradients(&mut self, target: &mut Option<f64>, control: &Control) -> Result<()> {
+    fn conjugate_gradients(
+        &mut self,
+        target: &mut Option<f64>,
+        rigour: u32,
+        control: &Control,
+    ) -> Result<()> {
         if target.is_some() {
             self.respond(|variable| variable.moved);
         }
@@ -143,8 +151,8 @@ impl Newton {
             variable.direction = variable.scale * variable.residual;
             norm += variable.direction * variable.residual;
         }
-        let target = *target.get_or_insert(REDUCTION * norm);
-        for _ in 0..MAX_ITERATIONS {
+        let target = *target.get_or_insert(REDUCTION * PER_RIGOUR.0.powi(rigour as i32) * norm);
+        for _ in 0..MAX_ITERATIONS * PER_RIGOUR.1.pow(rigour) {
             control.check()?;
             if norm <= target {
                 break;

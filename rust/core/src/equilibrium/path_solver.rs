@@ -18,6 +18,8 @@ const SHARE_OF_GAP: (f64, f64) = (0.02, 0.2);
 const SHARE_OF_FALL: f64 = 0.3;
 /// Balancing also ends at this share of the goal.
 const SHARE_OF_GOAL: f64 = 0.5;
+/// Each round beyond these that the gap takes to halve makes the balancing more thorough.
+const ROUNDS_TO_HALVE: usize = 2;
 /// A route is not worth adding if it saves less than this share of the goal, or of the last gap.
 const LEAST_SAVING: (f64, f64) = (0.1, 0.002);
 /// Link flows are carried from one warm start to the next, and added up afresh after this many.
@@ -143,6 +145,7 @@ impl PathSolver {
     ) -> Result<Convergence> {
         let mut reached = Convergence::default();
         let (mut lowest, mut lowest_at) = (f64::INFINITY, 0);
+        let (mut halved, mut halved_at) = (f64::INFINITY, 0);
         loop {
             let least_saving = (LEAST_SAVING.0 * goal.gap)
                 .max(LEAST_SAVING.1 * reached.relative_gap())
@@ -155,6 +158,10 @@ impl PathSolver {
             if gap < lowest {
                 (lowest, lowest_at) = (gap, reached.iterations);
             }
+            if gap < halved / 2.0 {
+                (halved, halved_at) = (gap, reached.iterations);
+            }
+            let late = (reached.iterations - halved_at).saturating_sub(ROUNDS_TO_HALVE);
             let stalled = reached.iterations > lowest_at + PATIENCE;
             if goal.is_reached(&reached) || stalled || enough(&self.loads.flow, &reached) {
                 return Ok(reached);
@@ -166,7 +173,7 @@ impl PathSolver {
                 control.check()
             })?;
             self.choices.gather(&mut self.blocks);
-            self.balancer.balance(&mut self.choices, &mut self.loads, target, control)?;
+            self.balancer.balance(&mut self.choices, &mut self.loads, target, late, control)?;
             self.blocks.iter_mut().for_each(|block| self.choices.share_out(block));
             self.sweep_dust(DUST * router.trips().total());
         }

@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-RELEASE := 24afd8e
+RELEASE := 2c9db54
 CORE := python/roadwright/_core.abi3.so
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 

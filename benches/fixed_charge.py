@@ -19,9 +19,9 @@ import numpy as np
 
 import roadwright as rw
 from common import DATA, THREADS, main, print_table, timed
-from roadwright import highs
-from roadwright.fixed_charge.bounds import Bounds
-from roadwright.fixed_charge.exact import disaggregate_model
+from roadwright.problems.fixed_charge.bounds import Bounds
+from roadwright.problems.fixed_charge.exact import disaggregate_model
+from roadwright.support import highs
 
 FOLDER = DATA / "fixed-charge"
 # Seconds for each side against HiGHS, and the relative gap at which a design counts as proven.

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 import roadwright as rw
 from roadwright.assignment.junctions import meeting_links
-from roadwright.assignment.link_costs import Fares
+from roadwright.assignment.link_costs import CostWeights
 
 
 class Trips(NamedTuple):
@@ -38,7 +38,9 @@ class Numbered:
         (scenario,) = model.scenarios()
         self.network = network = model.network_in(scenario.period)
         demand = model.demand_in(scenario)
-        costs = Fares(model, demand).costs(network, model.periods[scenario.period].capacity_factor)
+        costs = CostWeights(model, demand).costs(
+            network, model.periods[scenario.period].capacity_factor
+        )
         self.delays, self.nodes = costs.delays, network.num_nodes
         self.is_conical = set(network.delay_function.tolist()) == {"conical"}
         self.tail, self.head = network.topology.tail, network.topology.head

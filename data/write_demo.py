@@ -1,4 +1,4 @@
-"""Writes the demo town's files to data/demo. Run it after changing `roadwright.demo_town`."""
+"""Writes the demo town's files to data/demo. Run it after changing `roadwright.demo.town`."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 import roadwright as rw
-from roadwright import demo_town
-from roadwright.demo_files import tables
+from roadwright.demo import tables
+from roadwright.demo import town as demo_town
 from roadwright.io.tables.writer import write_csv
 
 MODEL = f"""\

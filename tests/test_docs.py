@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import roadwright as rw
-from roadwright.demo_files.agency import FINISHED_MODEL, write_files
+from roadwright.demo.agency import FINISHED_MODEL, write_files
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -27,8 +27,6 @@ from .errors import (
     SearchFailed,
     StrandedDemandError,
 )
-from .fixed_charge.generator import random_fixed_charge
-from .fixed_charge.problem import FixedCharge
 from .io import (
     read_counts,
     read_demand,
@@ -45,6 +43,7 @@ from .io import (
 )
 from .io.expansions import read_expansions, write_widening
 from .io.fixed_charge import read_fixed_charge
+from .methods.solving import solve
 from .model.demand import Demand
 from .model.model import Model
 from .model.network import Network
@@ -53,19 +52,20 @@ from .model.projects import LinkChange, Project
 from .model.streets import Streets
 from .model.turns import Turns
 from .model.units import Units
-from .one_way.generator import random_streets
-from .one_way.problem import StreetDirections
-from .programme.problem import Programme
-from .programme.result import ProgrammeResult
-from .projects.appraisal_table import AppraisalTable
-from .projects.problem import ProjectSelection
+from .problems.fixed_charge.generator import random_fixed_charge
+from .problems.fixed_charge.problem import FixedCharge
+from .problems.one_way.generator import random_streets
+from .problems.one_way.problem import StreetDirections
+from .problems.programme.problem import Programme
+from .problems.programme.result import ProgrammeResult
+from .problems.projects.appraisal_table import AppraisalTable
+from .problems.projects.problem import ProjectSelection
+from .problems.widening.corridors import Corridor
+from .problems.widening.expansions import Expansions
+from .problems.widening.problem import Widening
+from .problems.widening.result import WideningResult
 from .search.search import Search
-from .solving import solve
 from .studies import Comparison, HowSure, StudyInterrupted, Sweep, compare, how_sure, sweep
-from .widening.corridors import Corridor
-from .widening.expansions import Expansions
-from .widening.problem import Widening
-from .widening.result import WideningResult
 
 __all__ = [
     "Appraisal",

@@ -10,8 +10,8 @@ from click.testing import CliRunner
 
 import roadwright as rw
 from contents import contents
-from roadwright import demo_town
 from roadwright.cli import main
+from roadwright.demo import town as demo_town
 
 DEMO = Path(__file__).parents[2] / "data" / "demo"
 FILES = [str(DEMO / "net.tntp"), str(DEMO / "trips.tntp")]

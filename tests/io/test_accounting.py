@@ -1,4 +1,4 @@
-"""Whatever is given and not used is told of; and a slip or placeholder never becomes a name."""
+"""Whatever is given and not used is told of; and a typo or placeholder never becomes a name."""
 
 import re
 
@@ -154,7 +154,7 @@ def test_a_placeholder_is_no_id_in_a_data_frame(cell):
         (["1", "2.5"], "2.5 is not a whole number"),
     ],
 )
-def test_slips_in_ids(save, ids, message):
+def test_typos_in_ids(save, ids, message):
     path = save("from,to,capacity,time\n" + "".join(f"{node},{ids[0]},9,1\n" for node in ids))
     for build in (lambda: rw.read_network(path), *builders(ids)):
         with pytest.warns(InputWarning, match=message):

@@ -59,12 +59,12 @@ def test_flags_take_the_place_of_keys(run, model, save):
         ("[[demand]]", "[demand]", r"each under \[\[demand\]\]"),
     ],
 )
-def test_slips_in_the_file(model, old, new, message):
+def test_typos_in_the_file(model, old, new, message):
     with pytest.raises(InputError, match=message):
         rw.read_model(model(MODEL.replace(old, new)))
 
 
-def test_slips_in_the_lookup(model):
+def test_typos_in_the_lookup(model):
     with pytest.raises(InputError, match="'1' is listed twice"):
         rw.read_model(model(types=TYPES + "1,5,5\n"))
     with pytest.raises(InputError, match=r"'KLASS', is none of .* Did you mean CLASS"):

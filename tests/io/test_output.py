@@ -9,11 +9,11 @@ import pytest
 
 from processes import finish, posix_only, start_script
 from roadwright import InputError
-from roadwright.atomic_files import replacing, write_text
 from roadwright.io.source import Source
 from roadwright.io.tables.opening import open_table
 from roadwright.io.tables.writer import write_csv
-from roadwright.tabular.columns import Column
+from roadwright.support.atomic_files import replacing, write_text
+from roadwright.tables.columns import Column
 
 NAMES = ["=SUM(A1)", "+1", "-x", "@a", "'=b", "'tis", '"a", b', "<script>", "two\nlines", "Мост"]
 
@@ -54,7 +54,7 @@ def start_writing(path, host=""):
     """A process that is halfway through a file, and goes on when its input ends."""
     script = """
     import platform
-    from roadwright.atomic_files import replacing
+    from roadwright.support.atomic_files import replacing
 
     if sys.argv[2]:
         platform.node = lambda: sys.argv[2]

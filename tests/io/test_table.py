@@ -6,7 +6,7 @@ from roadwright import InputError, InputWarning
 from roadwright.io import read_demand, read_network
 from roadwright.io.source import Source
 from roadwright.io.tables.opening import open_table
-from roadwright.tabular.columns import Column
+from roadwright.tables.columns import Column
 from strictness import no_warnings
 
 pytestmark = no_warnings

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from processes import DEMO, finish, start_command, start_script
-from roadwright.report.folder import Folder
+from roadwright.report.export.folder import Folder
 
 ASSIGN = ["assign", DEMO / "net.tntp", DEMO / "trips.tntp", "--out"]
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 import roadwright as rw
 from reports import Page, numbers, read_back, rows, texts_of
 from roadwright.cli import main
-from roadwright.report.layout import Layout, are_degrees
+from roadwright.report.map.layout import Layout, are_degrees
 from roadwright.report.pictures import picture
 
 ODD_NAMES = ["<script>alert(1)</script>", "=SUM(A1)", "$x_1$ \\frac{", "[bold]_道路"]

@@ -8,7 +8,7 @@ import pytest
 
 import roadwright as rw
 from networks import grid, widenings
-from roadwright.fixed_charge.bounds import Bounds
+from roadwright.problems.fixed_charge.bounds import Bounds
 
 
 @pytest.fixture(scope="module")

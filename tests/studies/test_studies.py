@@ -8,8 +8,8 @@ from click.testing import CliRunner
 
 import roadwright as rw
 from formulas import FormulaProjects, knapsack
-from roadwright import demo_town
 from roadwright.cli import main
+from roadwright.demo import town as demo_town
 
 
 @pytest.fixture

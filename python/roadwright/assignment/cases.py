@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
-from ..arrays import Floats
 from ..model.model import Model, Scenario
 from ..model.network import Network
-from .link_costs import Fares, LinkCosts, warn_of_unknown_uses
+from ..support.arrays import Floats
+from .link_costs import CostWeights, LinkCosts, warn_of_unknown_uses
 from .routing import Roads, Routing
 
 
@@ -42,14 +42,16 @@ class Case:
         self.routings = list(routings.values())
         self.roads = self.routings[0].roads
         self.pces = [float(kind.pce) for kind in model.classes.values()]
-        self.fares = Fares(model, {name: routing.demand for name, routing in routings.items()})
+        self.cost_weights = CostWeights(
+            model, {name: routing.demand for name, routing in routings.items()}
+        )
         warn_of_unknown_uses(model, self.network)
         self.links = self.roads.with_turns(self.costs(self.network), self.period.capacity_factor)
         self.layers = [0] * len(routings)
         self.keep_apart(self.links.surcharge)
 
     def costs(self, network: Network) -> LinkCosts:
-        return self.fares.costs(network, self.period.capacity_factor)
+        return self.cost_weights.costs(network, self.period.capacity_factor)
 
     def keep_apart(self, payments: Floats) -> None:
         """Splits the layers further, by a matrix with a column for each class."""

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import require_type
-from ..arrays import Flags, Floats, Indices
 from ..errors import InputError
-from ..messages import and_more, assume, warn
 from ..model.link_finder import LinkFinder
 from ..model.model import Model
 from ..model.network import Network
-from ..tabular.columns import DIRECTIONS, FROM, LINK, TO, Column, text
-from ..tabular.directions import ways_of
-from ..tabular.sheet import Sheet, watching
-from ..tabular.table import Table
+from ..support.arguments import require_type
+from ..support.arrays import Flags, Floats, Indices
+from ..support.messages import and_more, assume, warn
+from ..tables.columns import DIRECTIONS, FROM, LINK, TO, Column, text
+from ..tables.directions import ways_of
+from ..tables.sheet import Sheet, watching
+from ..tables.table import Table
 from .result import Equilibrium
 from .solved import Columns
 

@@ -8,13 +8,13 @@ import warnings
 from collections.abc import Callable
 
 from .. import _core
-from ..arguments import number, one_of, require_type, thread_count, whole_number
 from ..errors import ConvergenceWarning, InputError
-from ..messages import warn
 from ..model.demand import Demand
 from ..model.model import Model, as_model
 from ..model.network import Network
-from ..text import listing
+from ..support.arguments import number, one_of, require_type, thread_count, whole_number
+from ..support.messages import warn
+from ..support.text import listing
 from .cases import Case, cases_of
 from .plausibility import warn_of_cases, warn_of_shortcuts
 from .result import Equilibrium, equilibrium_of, with_routes

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Indices
 from ..model.delays import Delays
 from ..model.link_finder import LinkFinder
 from ..model.network import Network
 from ..model.topology import Topology
 from ..model.turns import BANNED, Turn
+from ..support.arrays import Indices
 
 _FREE, _BAN = Turn(None, None, 0.0), Turn(None, None, BANNED)
 

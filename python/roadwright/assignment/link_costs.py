@@ -10,15 +10,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Indices
 from ..errors import InputError
-from ..messages import warn
 from ..model.delays import Delays
 from ..model.demand import Demand
 from ..model.model import Model
 from ..model.network import Network
-from ..tabular.columns import keyword
-from ..text import listing
+from ..support.arrays import Flags, Floats, Indices
+from ..support.messages import warn
+from ..support.text import listing
+from ..tables.columns import keyword
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class LinkCosts:
         return self.with_delays(free_flow_time=times)
 
 
-class Fares:
+class CostWeights:
     """What each class of a model pays, and what time that is worth to it.
 
     A factor is the model's if it has one, else that of the class's value of time, else its

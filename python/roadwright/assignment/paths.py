@@ -7,17 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import require_type, thread_count
-from ..arrays import Floats, Indices, number_column
 from ..errors import InputError
-from ..ids import Id, Ids
 from ..model.demand import Demand
 from ..model.model import Model
 from ..model.network import Network
 from ..model.topology import Topology
 from ..model.uses import CAR
+from ..support.arguments import require_type, thread_count
+from ..support.arrays import Floats, Indices, number_column
+from ..support.ids import Id, Ids
 from .junctions import Junctions
-from .link_costs import Fares
+from .link_costs import CostWeights
 from .routing import core_graph
 
 MAX_DISTANCES = 2_000_000_000
@@ -93,7 +93,7 @@ def _link_costs(network: Network, costs: ArrayLike | None) -> Floats:
             "costs", costs, network.num_links, network.describe_link, infinite=True
         )
     nobody = Demand(origin=[], destination=[], volume=[])
-    links = Fares(Model(network, nobody), {CAR: nobody}).costs(network)
+    links = CostWeights(Model(network, nobody), {CAR: nobody}).costs(network)
     return np.asarray(links.delays.empty_times + links.surcharge[:, 0])
 
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Flags, Floats
-from ..messages import warn
 from ..model.absurd_links import connectors
 from ..model.network import Network
-from ..text import amount, listing
+from ..support.arrays import Flags, Floats
+from ..support.messages import warn
+from ..support.text import amount, listing
 from .cases import Case
 from .routing import Routing
 

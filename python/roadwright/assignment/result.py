@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..arrays import Floats
 from ..errors import InputError
-from ..ids import Id
 from ..model.model import DAY
-from ..text import html_table
+from ..support.arrays import Floats
+from ..support.ids import Id
+from ..support.text import html_table
 from .select_link import SelectedLink, select_link
 from .sensitivity import Sensitivity, sensitivity
 from .skims import Skims, skims

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from ..arrays import Indices
 from ..errors import InputError
-from ..ids import Ids, joined, positions
-from ..limits import check_count
 from ..model.demand import Demand
 from ..model.network import Network
 from ..model.topology import Topology
+from ..support.arrays import Indices
+from ..support.ids import Ids, joined, positions
+from ..support.limits import check_count
 from .junctions import Junctions
 from .link_costs import LinkCosts
 

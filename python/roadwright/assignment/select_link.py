@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError
-from ..ids import Id, Ids
 from ..model.link_finder import LinkFinder
 from ..model.network import Network
+from ..support.arrays import Floats
+from ..support.ids import Id, Ids
 from .solved import Columns, Solved
 
 _PAIRS_LISTED = 1000

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..arrays import Floats
 from ..errors import InputError
+from ..support.arrays import Floats
 from .solved import Solved
 
 
@@ -30,6 +30,8 @@ def sensitivity(solved: Solved) -> Sensitivity:
     if solved.is_system:
         raise InputError("sensitivity is of the user equilibrium, not of the system optimum")
     case, links = solved.case, solved.network.num_links
-    capacity, time, toll = solved.solution.sensitivity(case.fares.toll_factors, solved.threads)
+    capacity, time, toll = solved.solution.sensitivity(
+        case.cost_weights.toll_factors, solved.threads
+    )
     factor = case.period.capacity_factor * solved.network.capacity_factor
     return Sensitivity(factor * capacity[:links], time[:links], toll[:links])

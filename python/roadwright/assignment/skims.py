@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Floats
-from ..ids import Ids
+from ..support.arrays import Floats
+from ..support.ids import Ids
 from .solved import Solved
 
 SKIMS = ("time", "distance", "toll", "cost")
@@ -35,7 +35,7 @@ def skims(solved: Solved, vehicle_class: str | None) -> Skims:
     columns = [
         solved.time,
         np.append(solved.network.length, of_turns),
-        np.append(case.fares.tolls(solved.network)[:, number], of_turns),
+        np.append(case.cost_weights.tolls(solved.network)[:, number], of_turns),
         solved.time + case.links.surcharge[:, number],
     ]
     nodes = case.roads.zones[order].astype(np.uint32)

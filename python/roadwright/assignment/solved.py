@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from ..arrays import Floats, frozen
 from ..errors import ConvergenceWarning, InputError
-from ..text import listing
+from ..support.arrays import Floats, frozen
+from ..support.text import listing
 from .cases import Case
 
 Columns = dict[str, NDArray[Any]]

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import _core
-from ..arrays import Flags, Indices
 from ..errors import StrandedDemandError
-from ..ids import Id
-from ..messages import warn
 from ..model.delays import Delays
 from ..model.model import Model
 from ..model.network import Network
 from ..model.topology import Topology
-from ..text import listing
+from ..support.arrays import Flags, Indices
+from ..support.ids import Id
+from ..support.messages import warn
+from ..support.text import listing
 from .cases import Case, ClassTrips
 from .routing import Routing, core_graph
 

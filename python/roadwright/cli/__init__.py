@@ -12,7 +12,7 @@ import click
 
 from .. import __version__
 from ..errors import RoadwrightError, RoadwrightWarning
-from ..messages import conventions, keeping_journal, listening
+from ..support.messages import conventions, keeping_journal, listening
 from .exit_codes import EXIT_BAD_INPUT, EXIT_FAILED, EXIT_INTERRUPTED
 
 # By command: its module, and its line in the help. A module is imported only when its command runs.
@@ -26,7 +26,7 @@ _COMMANDS = {
     "widen": ("widen", "Choose how much capacity to add to each link."),
     "fixed-charge": ("fixed_charge", "Choose which links to build at all."),
     "one-way": ("one_way", "Choose which streets to make one-way."),
-    "how-sure": ("sureness", "Choose a programme again under other growth, prices and rates."),
+    "how-sure": ("how_sure", "Choose a programme again under other growth, prices and rates."),
     "sweep": ("studies", "Find the best design at each of several budgets."),
     "compare": ("studies", "Compare methods over several seeds."),
     "fetch": ("fetch", "Download a public test network."),

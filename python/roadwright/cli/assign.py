@@ -16,10 +16,10 @@ from ..assignment.counts import CountComparison, Counts, compare_counts
 from ..assignment.result import Equilibrium, scenarios_dict
 from ..assignment.select_link import SelectedLink, links_named
 from ..errors import InputError
-from ..ids import Id
 from ..io.skims import check_skims_path
 from ..model.model import Model, Scenario, as_model
-from ..text import amount, listing
+from ..support.ids import Id
+from ..support.text import amount, listing
 from .idle import warn_of_factors
 from .inputs import FILE, Inputs, input_options, model_arguments
 from .options import (
@@ -164,7 +164,7 @@ def _counts(extras: Extras, inputs: Inputs, scenarios: list[Scenario]) -> Counts
 
 
 def _links(extras: Extras, model: Model, algorithm: str) -> list[Id | tuple[Id, Id]]:
-    """Looked up now, so that a slip does not cost the solve."""
+    """Looked up now, so that a typo does not cost the solve."""
     if not extras.select_link:
         return []
     if algorithm != "paths":

@@ -13,11 +13,11 @@ from ..errors import RoadwrightWarning
 from ..io.models import MODEL_FILE
 from ..io.tntp.file import is_tntp
 from ..io.tntp.network import TntpNetwork
-from ..messages import Heading, keeping_journal, listening, remarks, warn
 from ..model.model import Model
 from ..model.network import Network
 from ..model.projects import Project
-from ..text import amount
+from ..support.messages import Heading, keeping_journal, listening, remarks, warn
+from ..support.text import amount
 from .findings import link_findings, project_findings, trip_counts
 from .idle import warn_of_factors, warn_of_idle_names
 from .inputs import Inputs, input_options, is_whole_model, model_arguments, projects_option

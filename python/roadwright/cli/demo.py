@@ -7,12 +7,12 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
-from .. import demo_town
-from ..demo_files.agency import FINISHED_MODEL, write_files
+from ..demo import town
+from ..demo.agency import FINISHED_MODEL, write_files
 from ..errors import InputError
 from ..model.model import Model
 from ..model.units import Units
-from ..projects.problem import ProjectSelection
+from ..problems.projects.problem import ProjectSelection
 from .design import solve_and_print
 from .options import SearchOptions, search_options
 
@@ -20,7 +20,7 @@ from .options import SearchOptions, search_options
 @click.command()
 @click.option(
     "--budget",
-    default=str(demo_town.BUDGET),
+    default=str(town.BUDGET),
     show_default=True,
     help="In millions, or a share of all projects' cost such as 50%.",
 )
@@ -36,18 +36,16 @@ def demo(budget: str, files: Path | None, search: SearchOptions) -> None:
     if files is not None:
         _write_files(files)
         return
-    network, demand, projects = demo_town.network(), demo_town.demand(), demo_town.projects()
-    model = Model(network, demand, title=demo_town.NAME, units=Units(currency="million"))
+    network, demand, projects = town.network(), town.demand(), town.projects()
+    model = Model(network, demand, title=town.NAME, units=Units(currency="million"))
     problem = ProjectSelection(model, projects, budget=budget)
     if not search.as_json:
         click.echo(
-            f"{demo_town.NAME}: {network.num_links} links, {demand.total:,.0f} trips in the peak "
+            f"{town.NAME}: {network.num_links} links, {demand.total:,.0f} trips in the peak "
             f"hour, {len(projects)} candidate projects.\n"
             "Costs are in millions and travel time in vehicle-minutes.\n"
         )
-    solve_and_print(
-        problem, search, verb="Build", measure="Travel time", rivers=[demo_town.river()]
-    )
+    solve_and_print(problem, search, verb="Build", measure="Travel time", rivers=[town.river()])
 
 
 def _write_files(folder: Path) -> None:

@@ -11,15 +11,15 @@ from ..assignment.cases import cases_of
 from ..assignment.plausibility import warn_of_no_trips, warn_of_shortcuts
 from ..assignment.stranded import stranded_in
 from ..errors import InputError
-from ..ids import joined
 from ..model.demand import Demand
 from ..model.model import Model
 from ..model.network import Network, link_table, usual_value
 from ..model.projects import Project
-from ..projects.building import touched_links
-from ..projects.links import Layout
-from ..projects.problem import ProjectSelection
-from ..text import listing
+from ..problems.projects.building import touched_links
+from ..problems.projects.links import Layout
+from ..problems.projects.problem import ProjectSelection
+from ..support.ids import joined
+from ..support.text import listing
 
 
 def trip_counts(model: Model, findings: list[str], *, drop_stranded: bool) -> dict[str, float]:

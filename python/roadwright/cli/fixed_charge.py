@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from ..fixed_charge.problem import FixedCharge
+from ..problems.fixed_charge.problem import FixedCharge
 from .design import problem_command
 from .inputs import FILE, Inputs, input_options
 from .options import drop_stranded_option

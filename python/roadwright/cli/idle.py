@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 import click
 
-from ..assignment.link_costs import Fares
+from ..assignment.link_costs import CostWeights
 from ..io.source import Source
-from ..messages import Journal, warn
 from ..model.model import Model
 from ..model.network import Network
 from ..model.projects import Project
-from ..tabular.sheet import Naming
+from ..support.messages import Journal, warn
+from ..tables.sheet import Naming
 
 
 def warn_of_repeats(ctx: click.Context, command: click.Command, args: Sequence[str]) -> None:
@@ -73,7 +73,9 @@ def warn_of_factors(
     ):
         warn("--distance-factor has nothing to act on: no link has a length")
     is_unsaid = has_tolls and toll_factor is None and model.toll_factor is None and model.is_plain
-    if is_unsaid and not any(Fares(model, model.demand_in(model.scenarios()[0])).toll_factors):
+    if is_unsaid and not any(
+        CostWeights(model, model.demand_in(model.scenarios()[0])).toll_factors
+    ):
         warn(
             "there are tolls, but drivers take no notice of them. Give --toll-factor, or a "
             "value_of_time in a model file; --toll-factor 0 silences this"

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import click
 
-from ..atomic_files import write_text
 from ..errors import InputError, RoadwrightWarning
 from ..io.model_file.draft import Draft
 from ..io.model_file.guesses import GUESS
 from ..io.model_file.sorting import sorted_files
 from ..io.models import MODEL_FILE, is_model_file
-from ..messages import conventions, unheard
+from ..support.atomic_files import write_text
+from ..support.messages import conventions, unheard
 from .inputs import FILE
 
 

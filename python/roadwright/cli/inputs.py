@@ -11,7 +11,6 @@ import click
 
 from .. import io
 from ..errors import InputError
-from ..fixed_charge.problem import FixedCharge
 from ..io.fixed_charge import read_fixed_charge
 from ..io.models import is_model_file
 from ..io.networks import link_file, network_from
@@ -19,7 +18,6 @@ from ..io.options import NETWORK_FILES, ZONE_NAMINGS, NetworkOptions
 from ..io.readers import projects_from
 from ..io.source import Source
 from ..io.streets import holds_network, read_streets
-from ..messages import warn
 from ..model.demand import Demand
 from ..model.demand_parts import summed
 from ..model.model import Model
@@ -27,6 +25,8 @@ from ..model.network import Network
 from ..model.projects import Project
 from ..model.streets import Streets
 from ..model.units import METRES, METRES_PER_HOUR
+from ..problems.fixed_charge.problem import FixedCharge
+from ..support.messages import warn
 from .options import bundle
 
 # The readers name what is wrong with a path, so click does not check it.

@@ -9,7 +9,7 @@ import click
 
 from ..model.model import Model
 from ..model.streets import Streets
-from ..one_way.problem import StreetDirections
+from ..problems.one_way.problem import StreetDirections
 from .design import problem_command
 from .idle import warn_of_factors
 from .inputs import FILE, Inputs, input_options, is_whole_model

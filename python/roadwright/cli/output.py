@@ -14,10 +14,10 @@ from click.core import ParameterSource
 
 from ..design.problem import Problem
 from ..errors import SearchFailed
-from ..messages import journals
-from ..report.folder import Folder
+from ..report.export.folder import Folder
+from ..report.export.provenance import Provenance, telling
 from ..report.pages.choosing import page_kind
-from ..report.provenance import Provenance, telling
+from ..support.messages import journals
 from .exit_codes import EXIT_FAILED, EXIT_INTERRUPTED
 from .idle import warn_of_idle_names
 from .progress import bar

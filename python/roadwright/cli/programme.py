@@ -11,10 +11,10 @@ import click
 
 from ..errors import InputError
 from ..io.models import is_model_file
-from ..programme.checks import checked_terms
-from ..programme.problem import Programme
-from ..programme.result import ProgrammeResult
-from ..text import amount
+from ..problems.programme.checks import checked_terms
+from ..problems.programme.problem import Programme
+from ..problems.programme.result import ProgrammeResult
+from ..support.text import amount
 from .design import problem_command
 from .inputs import FILE, Inputs, input_options, projects_option
 from .options import drop_stranded_option

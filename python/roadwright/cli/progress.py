@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..design.result import Progress
-from ..text import amount
+from ..support.text import amount
 
 Update = Callable[[float | None, str], None]
 FIRST_LINE_SECONDS = 10.0

@@ -9,7 +9,7 @@ import click
 
 from ..errors import InputError
 from ..model.model import Model
-from ..projects.problem import ProjectSelection
+from ..problems.projects.problem import ProjectSelection
 from .design import problem_command
 from .idle import warn_of_factors
 from .inputs import Inputs, input_options, is_whole_model, model_arguments, projects_option

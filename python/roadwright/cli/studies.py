@@ -16,7 +16,7 @@ from ..design.problem import Problem
 from ..errors import SearchFailed
 from ..search.cluster import connected
 from ..studies.runs import StudyProgress
-from ..text import amount, listing
+from ..support.text import amount, listing
 from .fixed_charge import fixed_charge
 from .one_way import one_way
 from .options import (

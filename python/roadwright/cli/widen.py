@@ -10,10 +10,10 @@ import click
 
 from ..io.expansions import read_expansions
 from ..io.tntp.file import is_tntp
-from ..text import amount
-from ..widening.expansions import USUAL_SHARE, Expansions
-from ..widening.problem import LANE, Widening
-from ..widening.result import WideningResult
+from ..problems.widening.expansions import USUAL_SHARE, Expansions
+from ..problems.widening.problem import LANE, Widening
+from ..problems.widening.result import WideningResult
+from ..support.text import amount
 from .design import change, problem_command
 from .idle import warn_of_factors
 from .inputs import FILE, Inputs, input_options, is_whole_model, model_arguments

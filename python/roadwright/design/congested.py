@@ -14,11 +14,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from ..arguments import number
-from ..arrays import Floats, Indices
 from ..assignment.cases import Case
 from ..assignment.link_costs import LinkCosts
 from ..errors import ConvergenceWarning
+from ..support.arguments import number
+from ..support.arrays import Floats, Indices
 from .decisions import Designs
 from .evaluator import Batch, Evaluator
 from .space import DesignSpace, digest, sorted_trips

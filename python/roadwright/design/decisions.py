@@ -10,11 +10,11 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arguments import number
-from ..arrays import Flags, Floats, Indices, frozen
 from ..errors import InputError
-from ..limits import check_count
-from ..text import amount
+from ..support.arguments import number
+from ..support.arrays import Flags, Floats, Indices, frozen
+from ..support.limits import check_count
+from ..support.text import amount
 
 Designs = NDArray[np.uint8]  # one design, or a matrix with one a row
 

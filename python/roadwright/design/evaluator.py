@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..arrays import Floats, frozen
 from ..errors import InputError
+from ..support.arrays import Floats, frozen
 from .decisions import Designs
 from .moves import Moves
 

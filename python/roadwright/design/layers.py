@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..support.arrays import Floats, Indices
 from .decisions import Designs
 from .evaluator import Batch, Evaluator
 

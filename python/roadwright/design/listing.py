@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Indices
+from ..support.arrays import Indices
 from .decisions import Decisions, Designs
 
 # Bounds the memory of a listing: about this many options in one matrix.

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Flags, Indices
+from ..support.arrays import Flags, Indices
 from .decisions import Decisions, Designs
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Flags, Indices
+from ..support.arrays import Flags, Indices
 from .decisions import Decisions, Designs
 from .moves import Moves
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Flags
+from ..support.arrays import Flags
 from .decisions import Decisions, Designs
 
 UNDECIDED = 2

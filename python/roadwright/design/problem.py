@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import require_type, thread_count
-from ..arrays import Floats, Indices
 from ..errors import InputError
+from ..support.arguments import require_type, thread_count
+from ..support.arrays import Floats, Indices
 from .decisions import Decisions
 from .evaluator import Batch, Evaluator
 from .result import Result

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ..text import html_table, listing
+from ..support.text import html_table, listing
 from .decisions import Designs
 from .wording import bound_note
 

@@ -9,11 +9,11 @@ import numpy as np
 from ..assignment.plausibility import warn_of_cases, warn_of_shortcuts
 from ..assignment.routing import Routing
 from ..assignment.stranded import DROP, Stranded, stranded_error, stranded_in, without
-from ..messages import warn
 from ..model.delays import closed_links
 from ..model.demand import Demand
 from ..model.model import Model
 from ..model.network import Network
+from ..support.messages import warn
 from .congested import CongestedSpace
 
 

@@ -8,10 +8,10 @@ from functools import cached_property
 from numpy.typing import ArrayLike
 
 from .. import _core
-from ..arrays import Floats
 from ..assignment.routing import Routing
 from ..model.delays import open_times
 from ..model.model import Model
+from ..support.arrays import Floats
 from .decisions import Decisions, Designs
 from .evaluator import Batch, MoveEvaluator, Walked
 from .moves import Moves

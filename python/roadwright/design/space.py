@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Indices
 from ..assignment.routing import Routing
 from ..model.demand import Demand
 from ..model.model import Model
 from ..model.network import Network
+from ..support.arrays import Indices
 from .decisions import Designs
 from .evaluator import Evaluator
 from .problem import Problem

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arguments import number, whole_number
 from ..design.decisions import Designs
 from ..design.moves import Moves
 from ..design.result import shifted
 from ..search.method import Method
 from ..search.search import Search
+from ..support.arguments import number, whole_number
 from .neighbourhood import Neighbourhood
 from .starts import starting_design
 

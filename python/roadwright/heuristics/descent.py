@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arguments import whole_number
 from ..design.decisions import Designs
 from ..design.listing import random_design
 from ..design.moves import Moves
 from ..design.neighbours import allowed_designs, changes, swaps
 from ..search.method import Method
 from ..search.search import Search
+from ..support.arguments import whole_number
 from .starts import given_start, serving_design
 
 

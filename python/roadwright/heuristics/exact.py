@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..arguments import number
 from ..design.problem import Problem
 from ..search.method import Method
 from ..search.search import Search
+from ..support.arguments import number
 from .enumeration import Enumerate
 
 

@@ -11,13 +11,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..arguments import number, one_of, whole_number
-from ..arrays import Floats, frozen
 from ..design.decisions import Designs
 from ..design.listing import random_design
 from ..errors import InputError
 from ..search.method import Method
 from ..search.search import Search
+from ..support.arguments import number, one_of, whole_number
+from ..support.arrays import Floats, frozen
 from .operators import CROSSOVERS, MUTATIONS, SELECTIONS, Crossover, Mutation, Selection
 from .spending import budget_binds, is_full, topped_up
 from .starts import serving_design

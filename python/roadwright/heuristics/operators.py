@@ -14,8 +14,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from ..arrays import Floats
 from ..design.decisions import Designs
+from ..support.arrays import Floats
 
 Selection = Callable[[Floats, Generator], int]
 Crossover = Callable[[Designs, Generator], Designs]

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
 from ..design.decisions import Decisions, Designs
 from ..design.neighbours import adds, allowed_designs
 from ..design.problem import Problem
 from ..errors import InputError
 from ..search.method import Method
 from ..search.search import Search
+from ..support.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from ..arrays import Indices
 from ..design.decisions import Decisions, Designs
+from ..support.arrays import Indices
 
 
 def budget_binds(decisions: Decisions) -> bool:

@@ -8,14 +8,14 @@ from typing import Literal
 
 import numpy as np
 
-from ..arguments import one_of, whole_number
-from ..arrays import Floats
 from ..design.decisions import Designs
 from ..design.moves import Moves
 from ..design.result import shifted
 from ..errors import InputError
 from ..search.method import Method
 from ..search.search import Search
+from ..support.arguments import one_of, whole_number
+from ..support.arrays import Floats
 from .neighbourhood import Neighbourhood
 from .starts import starting_design
 from .tabu_list import TabuList

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Flags, Floats
 from ..design.decisions import Designs
 from ..design.moves import Moves
 from ..design.problem import Problem
+from ..support.arrays import Flags, Floats
 
 
 class TabuList:

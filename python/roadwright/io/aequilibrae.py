@@ -8,14 +8,14 @@ from contextlib import closing
 
 import numpy as np
 
-from ..arrays import Floats
 from ..assignment.junctions import meeting_links
-from ..messages import assume, warn
 from ..model.network import Network
 from ..model.turns import BANNED, Turn, Turns
 from ..model.uses import CARS_ALONE, Uses
-from ..tabular.columns import Column, number, text
-from ..tabular.table import Table
+from ..support.arrays import Floats
+from ..support.messages import assume, warn
+from ..tables.columns import Column, number, text
+from ..tables.table import Table
 from .gis import Layer, layer_size
 from .options import NetworkOptions
 from .source import Source

@@ -8,9 +8,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ..arguments import require_type
-from ..atomic_files import FilePath, write_bytes
-from ..projects.appraisal_table import AppraisalTable, Columns
+from ..problems.projects.appraisal_table import AppraisalTable, Columns
+from ..support.arguments import require_type
+from ..support.atomic_files import FilePath, write_bytes
 from .tables.writer import write_csv
 
 _YEARS = ("year", "opens", "stage")

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import number, require_type
-from ..atomic_files import FilePath
 from ..errors import InputError
-from ..tabular.sheet import Naming
-from ..widening.expansions import COLUMNS, USUAL_SHARE, WATCHED, Expansions
-from ..widening.problem import Widening
+from ..problems.widening.expansions import COLUMNS, USUAL_SHARE, WATCHED, Expansions
+from ..problems.widening.problem import Widening
+from ..support.arguments import number, require_type
+from ..support.atomic_files import FilePath
+from ..tables.sheet import Naming
 from .options import names_to_ignore
 from .source import Source
 from .tables.opening import open_table

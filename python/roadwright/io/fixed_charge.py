@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import require_type
-from ..atomic_files import FilePath
 from ..errors import InputError
-from ..fixed_charge.link_rows import COSTS, MATTERS, OTHERS, open_rows, shared_columns
-from ..fixed_charge.problem import FixedCharge, all_pairs, names_by_ends
-from ..ids import joined
 from ..model.demand import Demand
-from ..tabular.sheet import Naming
-from ..tabular.table import Row, Table, parse_id
+from ..problems.fixed_charge.link_rows import COSTS, MATTERS, OTHERS, open_rows, shared_columns
+from ..problems.fixed_charge.problem import FixedCharge, all_pairs, names_by_ends
+from ..support.arguments import require_type
+from ..support.atomic_files import FilePath
+from ..support.ids import joined
+from ..tables.sheet import Naming
+from ..tables.table import Row, Table, parse_id
 from .options import names_to_ignore
 from .readers import read_nodes
 from .source import Source

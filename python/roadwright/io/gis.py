@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..extras import import_extra
-from ..messages import option, quoted
-from ..tabular.cells import cells_of
-from ..tabular.columns import Column
-from ..tabular.sheet import Naming, Sheet, match_columns
-from ..tabular.table import Origin
-from ..text import listing
+from ..support.extras import import_extra
+from ..support.messages import option, quoted
+from ..support.text import listing
+from ..tables.cells import cells_of
+from ..tables.columns import Column
+from ..tables.sheet import Naming, Sheet, match_columns
+from ..tables.table import Origin
 from .kinds import Candidate, Kind
 from .source import Source
 
@@ -102,9 +102,9 @@ def _checked_path(source: Source) -> str:
         return f"GeoJSON:{path}"
     if not source.head.startswith(_STARTS[suffix]):
         raise InputError(f"{source.name}: not a {suffix} file, or a damaged one")
-    for fellow in (".dbf", ".shx") if suffix == ".shp" else ():
-        if (found := source.beside(source.path.stem.lower() + fellow)) is None:
-            raise InputError(f"{source.name}: a shapefile needs its {fellow} file beside it")
+    for companion in (".dbf", ".shx") if suffix == ".shp" else ():
+        if (found := source.beside(source.path.stem.lower() + companion)) is None:
+            raise InputError(f"{source.name}: a shapefile needs its {companion} file beside it")
         found.open().close()  # for the journal
     return path
 

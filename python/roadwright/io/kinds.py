@@ -10,14 +10,14 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 from ..assignment.counts import COUNT_COLUMNS
-from ..messages import assume, option, warn
 from ..model.demand import LABELS, LONG_COLUMNS
 from ..model.link_rows import link_columns
 from ..model.turns import TURN_COLUMNS
-from ..tabular.columns import Column, X, Y, keyword
-from ..tabular.sheet import PLAIN, Naming, match_columns
-from ..text import listing
-from ..widening.expansions import COLUMNS as EXPANSION_COLUMNS
+from ..problems.widening.expansions import COLUMNS as EXPANSION_COLUMNS
+from ..support.messages import assume, option, warn
+from ..support.text import listing
+from ..tables.columns import Column, X, Y, keyword
+from ..tables.sheet import PLAIN, Naming, match_columns
 
 # The names of the columns that a sheet has, and `line` or `point` for a layer's shape.
 Meanings = set[str]

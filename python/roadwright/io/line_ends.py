@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError
-from ..ids import id_column
-from ..messages import warn
 from ..model.geometry import points_of
-from ..tabular.table import Table
+from ..support.arrays import Floats
+from ..support.ids import id_column
+from ..support.messages import warn
+from ..tables.table import Table
 from .tables.nodes import Coordinates
 
 # Ends closer than this share of the network's extent are one node.

@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError
-from ..ids import id_column, positions
-from ..messages import option, warn
 from ..model import producers
 from ..model.link_rows import Rules, directed_links, link_columns, settle_a_and_b
 from ..model.network import Network
 from ..model.osmnx import follow_osmnx
 from ..model.units import PER_HOUR, Units, warn_of_other_units
 from ..model.uses import CARS_ALONE
-from ..tabular.columns import Column, keyword
-from ..tabular.sheet import Naming, Sheet, match_columns, refuse_missing, watching
-from ..tabular.table import Table
+from ..support.arrays import Floats
+from ..support.ids import id_column, positions
+from ..support.messages import option, warn
+from ..tables.columns import Column, keyword
+from ..tables.sheet import Naming, Sheet, match_columns, refuse_missing, watching
+from ..tables.table import Table
 from .aequilibrae import read_turn_restrictions
 from .gis import Layer
-from .gmns import fellows, taplite
+from .gmns import companion_files, taplite
 from .gmns.config import Config
 from .gmns.groups import use_groups
 from .gmns.movements import read_movements
@@ -55,7 +55,7 @@ class LinkReader:
         )
         self.matched = set(match_columns(self.sheet.headings, columns, options.naming))
         self.producer = producers.producer_of(
-            self.sheet, self.matched, fellows.names_beside(source)
+            self.sheet, self.matched, companion_files.names_beside(source)
         )
 
     def _columns(self, headings: Any) -> list[Column]:
@@ -81,11 +81,11 @@ class LinkReader:
         elif node_table is not None:
             self._check_ends(table, node_table, points)
         if producer.is_gmns:
-            fellows.apply(self.source, table, options)
+            companion_files.apply(self.source, table, options)
         if producer is producers.TAPLITE:
             taplite.apply(self.source, table, config)
         curves = {
-            **(fellows.read_curves(self.source) if producer.is_gmns else {}),
+            **(companion_files.read_curves(self.source) if producer.is_gmns else {}),
             **options.curves,
         }
         rules = self._rules(table, config, points, crs)

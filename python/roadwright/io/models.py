@@ -7,14 +7,14 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..atomic_files import FilePath
 from ..errors import InputError
-from ..messages import assume, keeping_journal
 from ..model.demand_parts import Part, labelled
 from ..model.model import Model
 from ..model.producers import TAPLITE
 from ..model.units import METRES
 from ..model.uses import Uses
+from ..support.atomic_files import FilePath
+from ..support.messages import assume, keeping_journal
 from .gmns.taplite import read_modes
 from .links import LinkReader
 from .model_file.reader import ModelFile

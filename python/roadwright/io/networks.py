@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from ..atomic_files import FilePath
 from ..errors import InputError
-from ..ids import id_column, positions
-from ..messages import keeping_journal, option, warn
 from ..model.absurd_links import warn_of_absurd_links
 from ..model.network import Network, with_closed_zones
 from ..model.units import Units
+from ..support.atomic_files import FilePath
+from ..support.ids import id_column, positions
+from ..support.messages import keeping_journal, option, warn
 from .kinds import NODES
 from .links import LinkReader
 from .options import NetworkOptions

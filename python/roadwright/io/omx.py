@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..extras import import_extra
-from ..ids import Ids, id_column, positions
-from ..messages import option, quoted, warn
 from ..model.demand import Demand
-from ..tabular.table import parse_id
-from ..text import listing
+from ..support.extras import import_extra
+from ..support.ids import Ids, id_column, positions
+from ..support.messages import option, quoted, warn
+from ..support.text import listing
+from ..tables.table import parse_id
 from .source import Source
 
 # A small compressed file may claim any shape.

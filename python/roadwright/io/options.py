@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from ..arguments import one_of, require_type
 from ..errors import InputError
 from ..model.units import METRES, METRES_PER_HOUR, unit_named
 from ..model.uses import Uses
-from ..tabular.sheet import Naming
+from ..support.arguments import one_of, require_type
+from ..tables.sheet import Naming
 from .source import Source
 
 NETWORK_FILES = ("nodes", "turns", "lookup")

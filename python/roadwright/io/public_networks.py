@@ -7,7 +7,7 @@ from importlib import resources
 from pathlib import Path
 
 from ..errors import InputError
-from ..tabular.columns import keyword
+from ..tables.columns import keyword
 
 _COMMIT = "d1639b4ef218c17928ba573e806ddf8ba5e7ae6d"
 URL = f"https://raw.githubusercontent.com/bstabler/TransportationNetworks/{_COMMIT}"

@@ -10,15 +10,15 @@ from typing import Any
 from numpy.typing import NDArray
 
 from ..assignment.counts import COUNT_COLUMNS, MATTERS, Counts
-from ..atomic_files import FilePath
 from ..errors import InputError
-from ..messages import assume, keeping_journal, option, warn
 from ..model.demand import Demand
 from ..model.demand_parts import Part, summed
 from ..model.network import Network
 from ..model.projects import Project
-from ..tabular.columns import FROM, TO, VOLUME, number
-from ..tabular.sheet import Naming, Sheet
+from ..support.atomic_files import FilePath
+from ..support.messages import assume, keeping_journal, option, warn
+from ..tables.columns import FROM, TO, VOLUME, number
+from ..tables.sheet import Naming, Sheet
 from .kinds import COUNTS
 from .networks import link_file, network_from, read_points
 from .omx import is_omx, read_omx

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arguments import require_type
 from ..assignment.result import Equilibrium
 from ..assignment.skims import SKIMS, Skims
-from ..atomic_files import FilePath, write_bytes
 from ..errors import InputError
-from ..extras import import_extra
+from ..support.arguments import require_type
+from ..support.atomic_files import FilePath, write_bytes
+from ..support.extras import import_extra
 from .tables.writer import write_csv
 
 

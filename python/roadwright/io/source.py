@@ -10,9 +10,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
 
-from ..atomic_files import FilePath
 from ..errors import InputError
-from ..messages import journals, option, quoted, warn
+from ..support.atomic_files import FilePath
+from ..support.messages import journals, option, quoted, warn
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (

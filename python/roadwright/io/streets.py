@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ..atomic_files import FilePath
 from ..errors import InputError
 from ..model.link_rows import link_columns
 from ..model.producers import TABLE, producer_of
 from ..model.street_rows import LOCKED, STREET_COLUMNS, street_rows, street_table
 from ..model.streets import Streets
-from ..tabular.columns import DIRECTIONS, FREE_FLOW_TIME
-from ..tabular.sheet import PLAIN, Naming, Sheet, match_columns
-from .gmns.fellows import names_beside
+from ..support.atomic_files import FilePath
+from ..tables.columns import DIRECTIONS, FREE_FLOW_TIME
+from ..tables.sheet import PLAIN, Naming, Sheet, match_columns
+from .gmns.companion_files import names_beside
 from .kinds import STREETS
 from .options import names_to_ignore
 from .readers import read_network

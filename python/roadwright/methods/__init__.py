@@ -1,9 +1,5 @@
 """The search methods. Pass one to `solve`, or its name for the default parameters."""
 
-from ..fixed_charge.benders import Benders
-from ..fixed_charge.drop_add import DropAdd
-from ..fixed_charge.dual_ascent import DualAscent
-from ..fixed_charge.immigrant_genetic import ImmigrantGenetic
 from ..heuristics.annealing import Annealing
 from ..heuristics.auto import Auto
 from ..heuristics.descent import Descent
@@ -13,9 +9,13 @@ from ..heuristics.genetic import Genetic
 from ..heuristics.ranking import Ranking
 from ..heuristics.surrogate.method import Surrogate
 from ..heuristics.tabu import Tabu
-from ..projects.ants.method import AntSystem
+from ..problems.fixed_charge.benders import Benders
+from ..problems.fixed_charge.drop_add import DropAdd
+from ..problems.fixed_charge.dual_ascent import DualAscent
+from ..problems.fixed_charge.immigrant_genetic import ImmigrantGenetic
+from ..problems.projects.ants.method import AntSystem
+from ..problems.widening.quasi_newton import QuasiNewton
 from ..search.method import Method
-from ..widening.quasi_newton import QuasiNewton
 from . import operators
 
 __all__ = [

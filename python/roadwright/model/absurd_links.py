@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Flags, Floats
-from ..messages import warn
-from ..text import amount, listing
+from ..support.arrays import Flags, Floats
+from ..support.messages import warn
+from ..support.text import amount, listing
 from .units import METRES
 
 if TYPE_CHECKING:

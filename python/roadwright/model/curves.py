@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Indices, Texts, frozen
 from ..errors import InputError, RowError
-from ..tabular.sheet import nearest
+from ..support.arrays import Flags, Floats, Indices, Texts, frozen
+from ..tables.sheet import nearest
 
 # In the core's order. The curves follow.
 FUNCTIONS = ("bpr", "conical", "akcelik")

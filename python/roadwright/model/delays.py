@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from ..arrays import Flags, Floats, Indices
+from ..support.arrays import Flags, Floats, Indices
 from .curves import AKCELIK, function_numbers
 from .network import Network
 from .uses import CAR, CARS_ALONE

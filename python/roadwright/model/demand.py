@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import number
-from ..arrays import Flags, Floats, frozen, number_column, table_column
 from ..errors import InputError
-from ..ids import Ids, comparable, id_column, joined, positions
-from ..limits import check_length
-from ..messages import warn
-from ..tabular.columns import DESTINATION, ORIGIN, VOLUME, text
-from ..tabular.sheet import IF_NUMBERS, Sheet, headings_of, watching
-from ..tabular.slips import check_text_ends, warn_of_near_twins, warn_of_transposed
+from ..support.arguments import number
+from ..support.arrays import Flags, Floats, frozen, number_column, table_column
+from ..support.ids import Ids, comparable, id_column, joined, positions
+from ..support.limits import check_length
+from ..support.messages import warn
+from ..tables.columns import DESTINATION, ORIGIN, VOLUME, text
+from ..tables.sheet import IF_NUMBERS, Sheet, headings_of, watching
+from ..tables.typos import check_text_ends, warn_of_near_twins, warn_of_transposed
 
 LONG_COLUMNS = (ORIGIN, DESTINATION, VOLUME)
 LABELS = (text("class", "vehicle_class mode_type"), text("period", "time_period"), text("year"))

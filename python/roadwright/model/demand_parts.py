@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import whole_number
 from ..errors import InputError
-from ..ids import joined
-from ..tabular.columns import ORIGIN, keyword
-from ..tabular.sheet import Sheet, nearest
-from ..tabular.table import Table, parse_id
-from ..text import listing
+from ..support.arguments import whole_number
+from ..support.ids import joined
+from ..support.text import listing
+from ..tables.columns import ORIGIN, keyword
+from ..tables.sheet import Sheet, nearest
+from ..tables.table import Table, parse_id
 from .demand import LABELS, LONG_COLUMNS, Demand, may_hold_trips
 from .network import Network
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError
-from ..extras import import_extra
+from ..support.arrays import Floats
+from ..support.extras import import_extra
 from .network import Network
 
 _POINT = re.compile(r"[(,]\s*([-+.\deE]+)\s+([-+.\deE]+)")

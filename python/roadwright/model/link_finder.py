@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
-from ..ids import Id
-from ..text import listing
+from ..support.ids import Id
+from ..support.text import listing
 from .turns import Turn
 
 if TYPE_CHECKING:

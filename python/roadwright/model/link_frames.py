@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import InputError
-from ..tabular.sheet import Naming, Sheet, match_columns
+from ..tables.sheet import Naming, Sheet, match_columns
 from . import producers
 from .link_rows import Rules, directed_links, link_columns, settle_a_and_b
 from .osmnx import follow_osmnx

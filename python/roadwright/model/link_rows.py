@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Indices
 from ..errors import InputError
-from ..ids import comparable, joined
-from ..messages import and_more, assume, remarks, warn
-from ..tabular import columns as known
-from ..tabular.cells import are_equal
-from ..tabular.columns import Column, keyword, number, text
-from ..tabular.sheet import Naming, Sheet, watching
-from ..tabular.slips import warn_of_near_twins
-from ..tabular.table import Table
+from ..support.arrays import Flags, Floats, Indices
+from ..support.ids import comparable, joined
+from ..support.messages import and_more, assume, remarks, warn
+from ..tables import columns as known
+from ..tables.cells import are_equal
+from ..tables.columns import Column, keyword, number, text
+from ..tables.sheet import Naming, Sheet, watching
+from ..tables.table import Table
+from ..tables.typos import warn_of_near_twins
 from .link_ways import Directed, directed_rows
 from .uses import CAR, CARS_ALONE, Uses, words_of
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Indices
-from ..ids import Ids, id_column, joined, numbered, positions
-from ..messages import and_more, warn
-from ..tabular.directions import Ways, opposite_rows, warn_of_listed_twice, ways_of
-from ..tabular.table import Table
+from ..support.arrays import Flags, Floats, Indices
+from ..support.ids import Ids, id_column, joined, numbered, positions
+from ..support.messages import and_more, warn
+from ..tables.directions import Ways, opposite_rows, warn_of_listed_twice, ways_of
+from ..tables.table import Table
 from .link_finder import reverse_id
 
 # Opposite rows whose lengths or times differ by less than this share are one road.

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ..arguments import number, require_type, whole_number
 from ..errors import InputError
-from ..ids import joined
-from ..messages import Journal
-from ..tabular.sheet import nearest
-from ..tabular.slips import warn_of_near_twins
-from ..text import html_table, listing
+from ..support.arguments import number, require_type, whole_number
+from ..support.ids import joined
+from ..support.messages import Journal
+from ..support.text import html_table, listing
+from ..tables.sheet import nearest
+from ..tables.typos import warn_of_near_twins
 from .demand import Demand
 from .demand_parts import Key, demand_parts, label_among, summed
 from .network import (

@@ -12,15 +12,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import number, require_type, whole_number
-from ..arrays import Flags, Floats, Indices, Texts, frozen, number_column, table_column, text_column
 from ..errors import InputError, RowError
-from ..ids import Id, Ids, id_column, joined, numbered, positions
-from ..limits import check_count, check_length
-from ..messages import Journal
-from ..tabular.sheet import headings_of
-from ..tabular.slips import check_text_ends
-from ..text import html_table, listing
+from ..support.arguments import number, require_type, whole_number
+from ..support.arrays import (
+    Flags,
+    Floats,
+    Indices,
+    Texts,
+    frozen,
+    number_column,
+    table_column,
+    text_column,
+)
+from ..support.ids import Id, Ids, id_column, joined, numbered, positions
+from ..support.limits import check_count, check_length
+from ..support.messages import Journal
+from ..support.text import html_table, listing
+from ..tables.sheet import headings_of
+from ..tables.typos import check_text_ends
 from .absurd_links import warn_of_absurd_links
 from .curves import BPR_DEFAULTS, checked_curves, completed, function_numbers
 from .link_finder import LinkFinder

@@ -7,9 +7,9 @@ import re
 
 import numpy as np
 
-from ..tabular.columns import keyword
-from ..tabular.sheet import Sheet
-from ..tabular.table import Table
+from ..tables.columns import keyword
+from ..tables.sheet import Sheet
+from ..tables.table import Table
 
 OSMNX_RULES = (
     "each direction has its own row, lanes are those of both, and travel_time is in seconds"

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from ..arguments import require_type
 from ..errors import InputError
-from ..tabular.columns import Column, number, text
-from ..tabular.sheet import Sheet, nearest
+from ..support.arguments import require_type
+from ..tables.columns import Column, number, text
+from ..tables.sheet import Sheet, nearest
 from .parts import Period, VehicleClass
 
 # By kind: the argument that takes them, the column of their names, and their other columns.

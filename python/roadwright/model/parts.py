@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..arguments import number, require_type, signed_number, whole_number
 from ..errors import InputError
+from ..support.arguments import number, require_type, signed_number, whole_number
 
 LAST_YEAR = 9999
 _SYNONYMS = {"alpha": "b", "beta": "power"}

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..messages import assume
-from ..tabular.columns import keyword, number, text
-from ..tabular.sheet import Sheet
-from ..tabular.table import Table
+from ..support.messages import assume
+from ..tables.columns import keyword, number, text
+from ..tables.sheet import Sheet
+from ..tables.table import Table
 from .link_rows import MATTERS
 from .osmnx import OSMNX_RULES, is_of_osmnx
 from .units import METRES, METRES_PER_HOUR
@@ -81,10 +81,10 @@ _TAPLITE_FUNCTIONS = {"0": "bpr", "1": "conical"}
 _TAPLITE_MARKS = ("vdf_fftt", "vdf_length_mi", "vdf_free_speed_mph", "vdf_plf", "vdf_type")
 
 
-def producer_of(sheet: Sheet, matched: set[str], fellows: Collection[str] = ()) -> Producer:
-    """`matched` are the columns that the sheet has, and `fellows` the GMNS files beside it."""
-    is_folder = "node.csv" in fellows
-    if any(map(sheet.has, _TAPLITE_MARKS)) or (is_folder and "mode_type.csv" in fellows):
+def producer_of(sheet: Sheet, matched: set[str], companion_files: Collection[str] = ()) -> Producer:
+    """`matched` are the sheet's columns, and `companion_files` the GMNS files beside it."""
+    is_folder = "node.csv" in companion_files
+    if any(map(sheet.has, _TAPLITE_MARKS)) or (is_folder and "mode_type.csv" in companion_files):
         return TAPLITE
     if sheet.has("a_node", "b_node", "direction", "modes"):
         return AEQUILIBRAE

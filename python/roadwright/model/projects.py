@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from ..arguments import number, one_of, require_type, signed_number, whole_number
 from ..errors import InputError
-from ..ids import Id
+from ..support.arguments import number, one_of, require_type, signed_number, whole_number
+from ..support.ids import Id
 from .network import LINK_PARAMETERS
 
 ACTIONS = ("add", "change", "close")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Flags, Indices
+from ..support.arrays import Flags, Indices
 
 
 def spanning_forest(nodes: int, tail: Indices, head: Indices, order: Indices) -> Flags:

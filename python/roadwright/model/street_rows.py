@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Indices
-from ..ids import comparable
-from ..messages import assume, warn
-from ..tabular import columns as known
-from ..tabular.columns import Column, text
-from ..tabular.directions import opposite_rows, warn_of_listed_twice, ways_of
-from ..tabular.sheet import Naming, Sheet, match_columns
-from ..tabular.slips import warn_of_near_twins
-from ..tabular.table import Table
+from ..support.arrays import Flags, Floats, Indices
+from ..support.ids import comparable
+from ..support.messages import assume, warn
+from ..tables import columns as known
+from ..tables.columns import Column, text
+from ..tables.directions import opposite_rows, warn_of_listed_twice, ways_of
+from ..tables.sheet import Naming, Sheet, match_columns
+from ..tables.table import Table
+from ..tables.typos import warn_of_near_twins
 from .curves import BPR_DEFAULTS
 from .link_rows import MATTERS, for_cars, warn_of_unused_lanes
 

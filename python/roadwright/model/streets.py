@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import require_type
-from ..arrays import Flags, Floats, Indices, frozen, number_column, table_column
 from ..errors import InputError, RowError
-from ..ids import Id, Ids, id_column, joined
-from ..tabular.sheet import PLAIN, Sheet, headings_of
-from ..tabular.slips import check_text_ends
+from ..support.arguments import require_type
+from ..support.arrays import Flags, Floats, Indices, frozen, number_column, table_column
+from ..support.ids import Id, Ids, id_column, joined
+from ..tables.sheet import PLAIN, Sheet, headings_of
+from ..tables.typos import check_text_ends
 from .curves import BPR_DEFAULTS
 from .delays import closed_links
 from .network import Network

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Flags, Indices
+from ..support.arrays import Flags, Indices
 
 
 @dataclass(frozen=True, eq=False)

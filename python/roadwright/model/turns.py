@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..ids import Id
-from ..tabular.columns import CAPACITY, FROM, POWER, TO, B, Column, keyword, text
-from ..tabular.sheet import Sheet
-from ..tabular.table import Table
+from ..support.ids import Id
+from ..tables.columns import CAPACITY, FROM, POWER, TO, B, Column, keyword, text
+from ..tables.sheet import Sheet
+from ..tables.table import Table
 from .curves import BPR_DEFAULTS
 
 BANNED = math.inf

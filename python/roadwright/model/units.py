@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arguments import require_type
-from ..arrays import Floats
 from ..errors import InputError
-from ..messages import Heading, warn
-from ..tabular.columns import keyword
+from ..support.arguments import require_type
+from ..support.arrays import Floats
+from ..support.messages import Heading, warn
+from ..tables.columns import keyword
 
 PER_HOUR = {"minute": 60.0, "hour": 1.0, "second": 3600.0}
 METRES = {"mile": 1609.344, "km": 1000.0, "m": 1.0, "foot": 0.3048}

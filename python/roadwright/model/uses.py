@@ -7,10 +7,10 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ..arrays import Flags, Texts
-from ..messages import journals, warn
-from ..tabular.columns import keyword
-from ..text import listing
+from ..support.arrays import Flags, Texts
+from ..support.messages import journals, warn
+from ..support.text import listing
+from ..tables.columns import keyword
 
 CAR = "car"
 CARS = frozenset(["auto", "autos", "car", "cars", "sov", "drive", "vehicle"])

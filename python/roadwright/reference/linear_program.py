@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Sequence
 
-from .. import highs
-from ..arguments import number, whole_number
+from ..support import highs
+from ..support.arguments import number, whole_number
 from .model import Link, Node, Trips
 
 

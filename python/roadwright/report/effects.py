@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import require_type, thread_count
-from ..arrays import Floats, Indices
 from ..design.evaluator import Batch
 from ..design.neighbours import drops
 from ..design.problem import Problem
 from ..design.space import NetworkProblem
 from ..errors import InputError
 from ..model.model import Model, Scenario
-from ..widening.problem import Widening
-from .layout import Layout
+from ..problems.widening.problem import Widening
+from ..support.arguments import require_type, thread_count
+from ..support.arrays import Floats, Indices
+from .map.layout import Layout
 from .traffic import Traffic, ZonePairs, quietly
 
 

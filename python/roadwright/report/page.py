@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from importlib import resources
 
 from .._core import __version__
-from .atlas import Atlas
 from .blocks import Answer, Section
-from .packing import packed
+from .map.atlas import Atlas
+from .map.packing import packed
 
 _SCRIPTS = ("tables.js", "unpack.js", "roads.js", "painter.js", "panels.js", "map.js")
 _POLICY = (

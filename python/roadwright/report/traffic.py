@@ -11,8 +11,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arguments import thread_count
-from ..arrays import Flags, Floats, Indices
 from ..assignment.cases import Case, cases_of
 from ..assignment.equilibrium import assign
 from ..assignment.result import Equilibrium, solved_of
@@ -20,11 +18,13 @@ from ..assignment.routing import core_graph
 from ..assignment.sensitivity import Sensitivity
 from ..assignment.solved import Columns, spent
 from ..errors import InputWarning
-from ..ids import Ids, joined, positions
-from ..messages import keeping_journal
 from ..model.delays import Delays, closed_links
 from ..model.model import Model, Scenario
 from ..model.network import Network
+from ..support.arguments import thread_count
+from ..support.arrays import Flags, Floats, Indices
+from ..support.ids import Ids, joined, positions
+from ..support.messages import keeping_journal
 
 # Above this many pairs of zones, only those with trips are listed.
 _ALL_PAIRS = 1_000_000

@@ -9,26 +9,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import require_type, thread_count
-from ..arrays import Floats
 from ..assignment.counts import CountComparison
 from ..assignment.result import Equilibrium, scenarios_dict
 from ..assignment.select_link import SelectedLink
-from ..atomic_files import FilePath, write_text
 from ..design.problem import Problem
 from ..design.result import Result
 from ..errors import InputError
 from ..io.tables.writer import write_csv
-from ..messages import keeping_journal
 from ..model.demand import Demand
 from ..model.model import Model, as_model
 from ..model.network import Network
 from ..studies import Comparison, Sweep
-from . import tables
+from ..support.arguments import require_type, thread_count
+from ..support.arrays import Floats
+from ..support.atomic_files import FilePath, write_text
+from ..support.messages import keeping_journal
 from .blocks import Answer, Note, Section
 from .effects import by_load
-from .folder import Folder
-from .maps import traffic_of
+from .export import tables
+from .export.folder import Folder
+from .map.maps import traffic_of
 from .page import page
 from .pages import studies
 from .pages.assignment import AssignmentPage

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats, Indices
 from ..design.decisions import Decisions, Designs
 from ..design.evaluator import Batch, Evaluator
 from ..design.layers import Cached, Layer
 from ..design.result import Progress
+from ..support.arrays import Floats, Indices
 from .checkpoint import Checkpoint, Checkpointed
 from .incumbent import Incumbent
 from .limits import LimitReached, Limits

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from ..arrays import Flags, Floats
 from ..design.decisions import Designs
 from ..design.problem import Problem
 from ..design.result import Progress, shifted
+from ..support.arrays import Flags, Floats
 from .limits import Limits
 from .proof import Proof, without_bounds
 from .shortlist import Shortlist

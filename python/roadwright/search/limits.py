@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 
-from ..arguments import number, whole_number
+from ..support.arguments import number, whole_number
 
 
 class LimitReached(Exception):

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import thread_count, whole_number
-from ..arrays import Floats
 from ..design.decisions import Designs, allowed_design, as_designs
 from ..design.evaluator import Evaluator, MoveEvaluator
 from ..design.moves import Moves
 from ..design.problem import Problem
 from ..design.result import Progress, Result, Status, shifted
+from ..support.arguments import thread_count, whole_number
+from ..support.arrays import Floats
 from .evaluators import Evaluators, Metered
 from .incumbent import Incumbent
 from .limits import Limits

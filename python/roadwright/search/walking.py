@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats
 from ..design.decisions import Designs
 from ..design.evaluator import Batch, MoveEvaluator
 from ..design.moves import Moves
 from ..design.result import shifted
+from ..support.arrays import Floats
 from .limits import LimitReached
 
 if TYPE_CHECKING:

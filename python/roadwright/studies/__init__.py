@@ -1,8 +1,8 @@
 """Studies: many searches on one problem."""
 
 from .comparison import Comparison, MethodScore, compare
+from .robustness import HowSure, how_sure
 from .runs import StudyInterrupted
-from .sureness import HowSure, how_sure
 from .sweeping import Sweep, sweep
 
 __all__ = [

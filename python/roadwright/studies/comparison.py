@@ -9,14 +9,14 @@ from numbers import Integral
 from statistics import fmean
 from typing import Any
 
-from ..arguments import number, require_type, signed_number, whole_number
 from ..design.problem import Problem
 from ..design.result import Result, finite_or_none
 from ..errors import InputError
 from ..methods.catalogue import resolve
 from ..search.method import Method
 from ..search.proof import confronted
-from ..text import amount, html_table
+from ..support.arguments import number, require_type, signed_number, whole_number
+from ..support.text import amount, html_table
 from .runs import Run, StudyProgress, perform_all, several
 
 

@@ -24,7 +24,7 @@ from ..search.search import Search
 if TYPE_CHECKING:
     from ..search.cluster.worker import Resident
     from .comparison import Comparison
-    from .sureness import HowSure
+    from .robustness import HowSure
     from .sweeping import Sweep
 
 _Item = TypeVar("_Item")

@@ -8,14 +8,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..arguments import require_type
 from ..design.problem import Problem
 from ..design.result import Progress, Result
 from ..errors import InputError
 from ..search.method import Method
 from ..search.proof import confronted
 from ..search.shortlist import Shortlist
-from ..text import amount, html_table, listing
+from ..support.arguments import require_type
+from ..support.text import amount, html_table, listing
 from .runs import Run, StudyProgress, perform_all, several
 
 

@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...arrays import Floats
 from ...design.decisions import Designs
 from ...search.search import Search
+from ...support.arrays import Floats
 from .interactions import InteractionModel, logs
 from .quadratic import Quadratic, promising
 
@@ -67,5 +67,5 @@ class Guided:
         pool = promising(mean, search.decisions, centre, search.rng)
         pool = pool[search.decisions.allows(pool)]
         pool = search.unseen(pool)
-        hope = mean.values(pool) - (_EXPLORATION * model.doubt(pool) if model else 0)
+        hope = mean.values(pool) - (_EXPLORATION * model.standard_deviation(pool) if model else 0)
         return pool[np.argsort(hope, kind="stable")]

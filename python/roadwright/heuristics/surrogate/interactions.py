@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats
 from ...design.decisions import Designs
+from ...support.arrays import Floats
 from .quadratic import Quadratic
 
 # The variance of a decision's interactions in all, as a share of its own effect's. Most pairs
@@ -57,7 +57,7 @@ class InteractionModel:
         sign = 1 - 2.0 * self.centre
         return Quadratic(sign * (linear + pairs @ self.centre), np.outer(sign, sign) * pairs)
 
-    def doubt(self, designs: Designs) -> Floats:
+    def standard_deviation(self, designs: Designs) -> Floats:
         """The standard deviation of each design's value."""
         changed = self._changed(designs)
         shared = self._covariance(changed, self.changed)

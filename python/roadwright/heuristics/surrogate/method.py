@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arguments import number, whole_number
-from ...arrays import Floats
 from ...design.decisions import Decisions, Designs
 from ...design.listing import all_allowed, count_allowed, random_design
 from ...design.problem import Problem
 from ...errors import InputError
 from ...search.method import Method
 from ...search.search import Search
+from ...support.arguments import number, whole_number
+from ...support.arrays import Floats
 from ..starts import given_start, serving_design
 from .interactions import InteractionModel, logs
 from .quadratic import promising
@@ -36,7 +36,7 @@ class Surrogate(Method):
     Args:
         batch: Designs evaluated between fits. By default 2 to 32, growing with the projects,
             or as many as a cluster has threads.
-        exploration: How many standard deviations of the model's doubt count in a design's favour.
+        exploration: How many standard deviations of a prediction count in a design's favour.
         patience: Designs without an improvement before it begins anew. By default 20 plus the
             number of projects.
     """
@@ -96,7 +96,7 @@ class Surrogate(Method):
             pool = search.unseen(pool)
             if not len(pool):
                 return
-            hope = mean.values(pool) - self.exploration * model.doubt(pool)
+            hope = mean.values(pool) - self.exploration * model.standard_deviation(pool)
             chosen = pool[np.argsort(hope, kind="stable")[:batch]]
             before = search.best_objective
             designs, values = (

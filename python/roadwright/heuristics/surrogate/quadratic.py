@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats
 from ...design.decisions import Decisions, Designs
+from ...support.arrays import Floats
 
 _STARTS = 6
 # The spread, on a log scale, by which the greedy starts misjudge each decision's worth.

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats
 from ...errors import InputError
-from ...messages import option, warn
 from ...model.geometry import is_in_degrees
 from ...model.producers import Producer
 from ...model.units import (
@@ -19,8 +17,10 @@ from ...model.units import (
     unit_named,
     units_that_fit,
 )
-from ...tabular.columns import number, text
-from ...tabular.table import Table
+from ...support.arrays import Floats
+from ...support.messages import option, warn
+from ...tables.columns import number, text
+from ...tables.table import Table
 from ..options import NetworkOptions
 from ..source import Source
 from ..tables.opening import open_table

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...model.uses import words_of
-from ...tabular.columns import keyword, text
+from ...tables.columns import keyword, text
 from ..source import Source
 from ..tables.opening import open_table
 

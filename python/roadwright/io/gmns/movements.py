@@ -9,15 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...assignment.junctions import meeting_links
-from ...messages import warn
 from ...model.curves import BPR_DEFAULTS
 from ...model.link_finder import LinkFinder
 from ...model.network import Network
 from ...model.turns import BANNED, Turn, Turns
 from ...model.units import PER_HOUR
 from ...model.uses import CARS_ALONE, Uses
-from ...tabular.columns import POWER, B, Column, number, text
-from ...tabular.table import Table
+from ...support.messages import warn
+from ...tables.columns import POWER, B, Column, number, text
+from ...tables.table import Table
 from ..kinds import TURNS
 from ..options import NetworkOptions
 from ..source import Source

@@ -6,13 +6,13 @@ import math
 from typing import NamedTuple
 
 from ...errors import InputError
-from ...messages import assume
 from ...model.parts import VehicleClass
 from ...model.producers import follow_taplite
 from ...model.units import METRES
-from ...tabular.columns import Column, number
-from ...tabular.sheet import watching
-from ...tabular.table import Table
+from ...support.messages import assume
+from ...tables.columns import Column, number
+from ...tables.sheet import watching
+from ...tables.table import Table
 from ..source import Source
 from ..tables.opening import open_table
 from .config import Config

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ...arguments import require_type
-from ...atomic_files import FilePath, write_text
 from ...errors import InputError
-from ...ids import Id, joined
 from ...model.demand import Demand
 from ...model.model import Model
 from ...model.network import Network
 from ...model.uses import CARS_ALONE
+from ...support.arguments import require_type
+from ...support.atomic_files import FilePath, write_text
+from ...support.ids import Id, joined
 from ..tables.writer import write_csv
 from .written_links import link_columns, movement_columns
 from .written_nodes import Nodes

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Flags, Floats
 from ...assignment.junctions import meeting_links
 from ...model.delays import Delays
 from ...model.geometry import node_points
@@ -17,6 +16,7 @@ from ...model.network import Network
 from ...model.turns import BANNED, Turn
 from ...model.units import METRES, METRES_PER_HOUR, PER_HOUR
 from ...model.uses import Uses, words_of
+from ...support.arrays import Flags, Floats
 
 # The schema's limit.
 _TOP_SPEED = 200

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...ids import Id
 from ...model.network import Network
+from ...support.ids import Id
 from .zones import ARRIVALS
 
 

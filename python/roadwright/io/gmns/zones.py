@@ -6,14 +6,14 @@ import re
 
 import numpy as np
 
-from ...arrays import Flags
 from ...errors import InputError
-from ...ids import Id, Ids, id_column, joined, positions
-from ...messages import assume, option, remarks, warn
 from ...model import producers
 from ...model.network import Network
-from ...tabular.columns import Column, keyword, text
-from ...tabular.table import Table, parse_id
+from ...support.arrays import Flags
+from ...support.ids import Id, Ids, id_column, joined, positions
+from ...support.messages import assume, option, remarks, warn
+from ...tables.columns import Column, keyword, text
+from ...tables.table import Table, parse_id
 from ..options import NetworkOptions
 from ..source import Source
 from ..tables.opening import open_table

@@ -12,9 +12,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.demand import LABELS, LONG_COLUMNS
-from ...tabular.cells import values_of
-from ...tabular.columns import keyword
-from ...tabular.sheet import match_columns
+from ...tables.cells import values_of
+from ...tables.columns import keyword
+from ...tables.sheet import match_columns
 from ..omx import is_omx, names_in
 from ..source import Source
 from .guesses import GUESS, LinkGuesses
@@ -50,7 +50,7 @@ class Draft:
             raise InputError(
                 f"none of the files is a table of links, with their two ends or their lines{faults}"
             )
-        # A GMNS table has its fellows, so it goes before a shapefile of the same roads.
+        # A GMNS table has its companion files, so it goes before a shapefile of the same roads.
         self.links = min(found["links"], key=lambda source: source.path.name.lower() != "link.csv")
         self.used = [self.links]
 
@@ -58,7 +58,7 @@ class Draft:
         guesses = LinkGuesses(self.links, self.found)
         network = [f"links = {self._path(self.links)}"]
         for kind in ("nodes", "turns", "lookup"):
-            if (source := guesses.fellows.get(kind)) is not None:
+            if (source := guesses.companion_files.get(kind)) is not None:
                 self.used.append(source)
                 network.append(f"{kind} = {self._path(source)}")
         lines = [

@@ -11,18 +11,18 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...arrays import Floats
 from ...errors import InputError
-from ...messages import keeping_journal
 from ...model.geometry import is_in_degrees, node_points
 from ...model.link_rows import MATTERS
 from ...model.network import Network
 from ...model.producers import producer_of
 from ...model.units import METRES, unit_in_heading, units_that_fit
-from ...tabular.cells import says_nothing, values_of
-from ...tabular.columns import keyword
-from ...tabular.sheet import match_columns
-from ..gmns.fellows import names_beside
+from ...support.arrays import Floats
+from ...support.messages import keeping_journal
+from ...tables.cells import says_nothing, values_of
+from ...tables.columns import keyword
+from ...tables.sheet import match_columns
+from ..gmns.companion_files import names_beside
 from ..networks import network_from
 from ..options import NetworkOptions
 from ..source import Source
@@ -47,9 +47,9 @@ _LANE_CAPACITY = 2400
 class LinkGuesses:
     def __init__(self, links: Source, found: Sorted) -> None:
         self.links, self.sheet = links, found.sheets.get(links)
-        self.fellows = {kind: found[kind][0] for kind in ("turns", "lookup") if found[kind]}
+        self.companion_files = {kind: found[kind][0] for kind in ("turns", "lookup") if found[kind]}
         if found["nodes"]:
-            self.fellows["nodes"] = min(
+            self.companion_files["nodes"] = min(
                 found["nodes"], key=lambda s: s.path.suffix != links.path.suffix
             )
         self.headings = list(self.sheet.headings) if self.sheet else []
@@ -86,8 +86,8 @@ class LinkGuesses:
     def _trial(self) -> Network | None:
         """The links with any units at all, each row as one direction."""
         options = NetworkOptions(
-            nodes=self.fellows.get("nodes"),
-            lookup=self.fellows.get("lookup"),
+            nodes=self.companion_files.get("nodes"),
+            lookup=self.companion_files.get("lookup"),
             columns=self.columns,
             ignore=self.ignored,
             length_unit="km",
@@ -144,7 +144,7 @@ class LinkGuesses:
         if (
             self.sheet is not None
             and not self.at.keys() & {"capacity", "VDF_cap1"}
-            and "lookup" not in self.fellows
+            and "lookup" not in self.companion_files
         ):
             yield (
                 '# lookup = "link_types.csv"  # no column gives capacities: give them by link type'

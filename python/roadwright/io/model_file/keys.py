@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ...errors import InputError
-from ...messages import warn
-from ...tabular.sheet import nearest
-from ...text import listing
+from ...support.messages import warn
+from ...support.text import listing
+from ...tables.sheet import nearest
 from ..source import Source
 
 if sys.version_info >= (3, 11):

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, InputWarning
-from ...messages import Journal, journals, keeping_journal, warn
 from ...model.curves import checked_curves
 from ...model.demand_parts import Part, label_among, labelled
 from ...model.model import Model
@@ -21,7 +20,8 @@ from ...model.periods import differing_columns
 from ...model.projects import Project
 from ...model.units import Units, warn_of_other_units
 from ...model.uses import Uses
-from ...tabular.columns import keyword
+from ...support.messages import Journal, journals, keeping_journal, warn
+from ...tables.columns import keyword
 from ..networks import link_file, network_from
 from ..options import NETWORK_FILES, NetworkOptions, names_to_ignore
 from ..readers import demand_parts_from, projects_from

@@ -12,8 +12,8 @@ from ...errors import InputError
 from ...model.demand import LABELS, LONG_COLUMNS
 from ...model.link_rows import link_columns
 from ...model.turns import TURN_COLUMNS
-from ...tabular.columns import Column, keyword
-from ...tabular.sheet import PLAIN, Sheet, match_columns
+from ...tables.columns import Column, keyword
+from ...tables.sheet import PLAIN, Sheet, match_columns
 from ..kinds import PROJECT_MARKS, lists_turns
 from ..omx import is_omx
 from ..readers import demand_parts_from

@@ -9,9 +9,9 @@ from itertools import islice
 import numpy as np
 
 from ... import _core
-from ...arrays import Indices
-from ...tabular.cells import Cells, Coded
-from ...tabular.numerals import proven_marks
+from ...support.arrays import Indices
+from ...tables.cells import Cells, Coded
+from ...tables.numerals import proven_marks
 from ..source import Source
 from .grid import plain, unguarded
 from .header import Header

@@ -9,16 +9,16 @@ from itertools import pairwise
 import numpy as np
 
 from ...errors import InputError
-from ...messages import quoted, remarks, warn
 from ...model.demand import LABELS, LONG_COLUMNS, Demand, may_hold_trips
 from ...model.demand_parts import Part, parts_in
-from ...tabular.cells import PLACEHOLDERS
-from ...tabular.columns import keyword
-from ...tabular.numerals import readings
-from ...tabular.sheet import Naming, nearest
-from ...tabular.slips import warn_of_near_twins, warn_of_transposed
-from ...tabular.table import Table, parse_id
-from ...text import listing
+from ...support.messages import quoted, remarks, warn
+from ...support.text import listing
+from ...tables.cells import PLACEHOLDERS
+from ...tables.columns import keyword
+from ...tables.numerals import readings
+from ...tables.sheet import Naming, nearest
+from ...tables.table import Table, parse_id
+from ...tables.typos import warn_of_near_twins, warn_of_transposed
 from ..kinds import DEMAND
 from ..source import Source
 from .grid import Grid, grids

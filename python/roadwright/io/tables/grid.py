@@ -11,9 +11,9 @@ from functools import partial
 from itertools import chain
 from weakref import WeakKeyDictionary
 
-from ...messages import quoted
-from ...tabular.numerals import TypedNumber
-from ...tabular.table import Row
+from ...support.messages import quoted
+from ...tables.numerals import TypedNumber
+from ...tables.table import Row
 from ..source import Source, with_plain_line_ends
 from .workbook import Workbook
 from .writer import FORMULA

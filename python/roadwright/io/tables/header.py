@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import islice
 
 from ...errors import InputError
-from ...messages import option, quoted
-from ...tabular.columns import Column
-from ...tabular.sheet import PLAIN, Naming, match_columns
-from ...text import listing
+from ...support.messages import option, quoted
+from ...support.text import listing
+from ...tables.columns import Column
+from ...tables.sheet import PLAIN, Naming, match_columns
 from ..kinds import Candidate, Kind
 from ..source import Source
 from .grid import Grid, grids

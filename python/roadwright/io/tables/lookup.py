@@ -9,12 +9,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...errors import InputError
-from ...messages import quoted, warn
-from ...tabular.cells import values_of
-from ...tabular.columns import PARAMETERS, Column, keyword
-from ...tabular.sheet import Naming, Sheet, match_columns, nearest
-from ...tabular.table import Table, parse_id
-from ...text import listing
+from ...support.messages import quoted, warn
+from ...support.text import listing
+from ...tables.cells import values_of
+from ...tables.columns import PARAMETERS, Column, keyword
+from ...tables.sheet import Naming, Sheet, match_columns, nearest
+from ...tables.table import Table, parse_id
 from ..kinds import LOOKUP
 from ..source import Source
 from .opening import open_sheet

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from ...ids import Id, positions
 from ...model.geometry import points_of
-from ...tabular.columns import GEOMETRY, NODE, X, Y, text
-from ...tabular.table import Table
+from ...support.ids import Id, positions
+from ...tables.columns import GEOMETRY, NODE, X, Y, text
+from ...tables.table import Table
 
 Coordinates = dict[Id, tuple[float, float]]
 NODE_COLUMNS = (NODE, X, Y)

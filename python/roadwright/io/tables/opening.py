@@ -7,14 +7,14 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ...arrays import Indices
 from ...errors import InputError
-from ...messages import remarks, warn
-from ...tabular.cells import Cells
-from ...tabular.columns import Column, keyword
-from ...tabular.numerals import readings
-from ...tabular.sheet import PLAIN, Naming, Sheet, Watch, match_columns, refuse_missing
-from ...tabular.table import Origin, Row, Table
+from ...support.arrays import Indices
+from ...support.messages import remarks, warn
+from ...tables.cells import Cells
+from ...tables.columns import Column, keyword
+from ...tables.numerals import readings
+from ...tables.sheet import PLAIN, Naming, Sheet, Watch, match_columns, refuse_missing
+from ...tables.table import Origin, Row, Table
 from ..gis import read_layer
 from ..kinds import Kind
 from ..source import Source

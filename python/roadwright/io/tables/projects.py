@@ -11,17 +11,17 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ...errors import InputError
-from ...messages import quoted, warn
 from ...model.link_finder import reverse_id
 from ...model.link_rows import LINK_TYPE, class_toll_columns, settle_a_and_b, uses_in
 from ...model.network import LINK_PARAMETERS
 from ...model.projects import LinkChange, Project
 from ...model.turns import PENALTY, VIA, penalties_in
-from ...tabular import columns as known
-from ...tabular.columns import number, text
-from ...tabular.directions import Ways, opposite_rows, warn_of_listed_twice, ways_of
-from ...tabular.sheet import Naming, Sheet
-from ...tabular.table import Table
+from ...support.messages import quoted, warn
+from ...tables import columns as known
+from ...tables.columns import number, text
+from ...tables.directions import Ways, opposite_rows, warn_of_listed_twice, ways_of
+from ...tables.sheet import Naming, Sheet
+from ...tables.table import Table
 from ..kinds import PROJECT_MARKS
 from ..source import Source
 from .opening import open_sheet

@@ -12,10 +12,10 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ...errors import InputError
-from ...extras import import_extra
-from ...messages import quoted
-from ...tabular.numerals import TypedNumber, number_text
-from ...text import listing
+from ...support.extras import import_extra
+from ...support.messages import quoted
+from ...support.text import listing
+from ...tables.numerals import TypedNumber, number_text
 from ..source import Source
 
 # A sheet is loaded as a full rectangle, so one stray cell far out could take all memory.

@@ -8,13 +8,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ...errors import InputError
-from ...limits import LIMITS
-from ...messages import quoted
-from ...tabular.columns import Column, keyword
-from ...tabular.notation import Notation
-from ...tabular.numerals import readings
-from ...tabular.sheet import match_columns
-from ...tabular.table import Row, Table
+from ...support.limits import LIMITS
+from ...support.messages import quoted
+from ...tables.columns import Column, keyword
+from ...tables.notation import Notation
+from ...tables.numerals import readings
+from ...tables.sheet import match_columns
+from ...tables.table import Row, Table
 from ..source import Source, with_plain_line_ends
 
 _TAG = re.compile(r"\s*<([^<>\n]*)>(.*)")

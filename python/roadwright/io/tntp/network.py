@@ -8,14 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Flags, Floats
 from ...errors import InputError
-from ...messages import Heading, and_more, journals, remarks, warn
 from ...model.network import DEFAULT_PARAMETERS, LINK_PARAMETERS, Network
 from ...model.projects import LinkChange, Project
-from ...tabular.columns import FROM, PARAMETERS, TO, Column
-from ...tabular.sheet import match_columns
-from ...tabular.table import Table, parse_id
+from ...support.arrays import Flags, Floats
+from ...support.messages import Heading, and_more, journals, remarks, warn
+from ...tables.columns import FROM, PARAMETERS, TO, Column
+from ...tables.sheet import match_columns
+from ...tables.table import Table, parse_id
 from ..source import Source
 from .file import TntpFile
 

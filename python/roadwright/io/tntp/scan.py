@@ -7,8 +7,8 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Floats, Indices
-from ...ids import Ids
+from ...support.arrays import Floats, Indices
+from ...support.ids import Ids
 
 _NUMERALS = b"0123456789.eE+-"
 _IS_NUMERAL = bytes(code in _NUMERALS for code in range(256))

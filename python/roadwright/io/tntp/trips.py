@@ -8,12 +8,12 @@ from decimal import Decimal, InvalidOperation
 
 import numpy as np
 
-from ...arrays import Floats
 from ...errors import InputError
-from ...ids import Ids
-from ...messages import quoted, remarks, warn
 from ...model.demand import Demand
-from ...tabular.table import Row, Table
+from ...support.arrays import Floats
+from ...support.ids import Ids
+from ...support.messages import quoted, remarks, warn
+from ...tables.table import Row, Table
 from ..source import Source
 from .file import TntpFile
 from .scan import plain_entries

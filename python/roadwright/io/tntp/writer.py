@@ -11,16 +11,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arguments import require_type
-from ...atomic_files import FilePath, write_text
-from ...ids import joined, positions
-from ...limits import LIMITS
-from ...messages import warn
 from ...model.delays import Delays, closed_links
 from ...model.demand import Demand
 from ...model.network import Network
-from ...tabular.numerals import number_text
-from ...text import listing
+from ...support.arguments import require_type
+from ...support.atomic_files import FilePath, write_text
+from ...support.ids import joined, positions
+from ...support.limits import LIMITS
+from ...support.messages import warn
+from ...support.text import listing
+from ...tables.numerals import number_text
 from ..tables.writer import write_csv
 
 _LINK_HEADINGS = "init_node term_node capacity length free_flow_time b power speed toll link_type"

@@ -6,16 +6,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...arrays import Floats
 from ...assignment.counts import CountComparison
 from ...assignment.result import Equilibrium, solved_of
 from ...assignment.select_link import SelectedLink
 from ...assignment.solved import spent
-from ...ids import positions
 from ...model.model import Model
-from ...text import listing
-from .. import stills
-from ..atlas import VALUE, Atlas
+from ...support.arrays import Floats
+from ...support.ids import positions
+from ...support.text import listing
 from ..blocks import (
     Answer,
     Block,
@@ -31,8 +29,10 @@ from ..blocks import (
     whole_numbers,
     words,
 )
-from ..layers import amount_layer
-from ..layout import Layout
+from ..map import stills
+from ..map.atlas import VALUE, Atlas
+from ..map.layers import amount_layer
+from ..map.layout import Layout
 from ..page import page
 from ..quantities import Measure, percent, rounded
 from ..traffic import Traffic

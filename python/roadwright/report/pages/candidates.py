@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Floats
 from ...io.appraisal import write_appraisal
-from ...programme.problem import Programme
-from ...projects.appraisal_table import AppraisalTable, Columns
-from ...projects.problem import ProjectSelection
-from ..atlas import Atlas
+from ...problems.programme.problem import Programme
+from ...problems.projects.appraisal_table import AppraisalTable, Columns
+from ...problems.projects.problem import ProjectSelection
+from ...support.arrays import Floats
 from ..blocks import Block, Column, Fact, Group, Note, Section, Table, measured, numbers, words
+from ..map.atlas import Atlas
 from ..quantities import Measure, names, percent
 from .network import TravelTimePage
 

@@ -7,10 +7,10 @@ import math
 from ...design.problem import Problem
 from ...design.result import Result
 from ...design.space import NetworkProblem
-from ...one_way.problem import StreetDirections
-from ...programme.problem import Programme
-from ...projects.problem import ProjectSelection
-from ...widening.problem import Widening
+from ...problems.one_way.problem import StreetDirections
+from ...problems.programme.problem import Programme
+from ...problems.projects.problem import ProjectSelection
+from ...problems.widening.problem import Widening
 from .candidates import CandidatesPage
 from .design import DesignPage, Settings
 from .network import NetworkPage, TravelTimePage

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...assignment.counts import CountComparison
-from ...ids import positions
-from ..atlas import Atlas
+from ...support.ids import positions
 from ..blocks import (
     Block,
     Fact,
@@ -22,8 +21,9 @@ from ..blocks import (
     whole_numbers,
     words,
 )
-from ..charts import chart
-from ..layers import GEH
+from ..charts.searches import chart
+from ..map.atlas import Atlas
+from ..map.layers import GEH
 from ..pictures import picture
 from ..quantities import percent
 from ..style import BLUE, GREY

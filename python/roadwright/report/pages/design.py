@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...arrays import Floats
 from ...assignment.counts import CountComparison
 from ...design.decisions import Designs
 from ...design.problem import Problem
 from ...design.result import Result
 from ...model.model import Model
-from ..atlas import Atlas
+from ...support.arrays import Floats
 from ..blocks import Answer, Block, Fact, Facts, Note, Section, Table, measured, shares, words
-from ..charts import in_units, plot_progress
+from ..charts.searches import in_units, plot_progress
+from ..map.atlas import Atlas
 from ..pictures import CHART_SIZE, picture
 from ..quantities import Measure, counted, names, percent, rounded
 from ..traffic import Traffic

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Floats, Indices
 from ...model.network import Network
-from ..atlas import Atlas, letter
+from ...support.arrays import Floats, Indices
 from ..blocks import Column, Table, words
+from ..map.atlas import Atlas, letter
 
 
 def largest(values: Floats, most: int) -> Indices:

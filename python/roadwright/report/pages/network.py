@@ -9,12 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Floats
 from ...assignment.counts import compare_counts
 from ...design.problem import Problem
 from ...design.result import Result
-from .. import stills, tables
-from ..atlas import FLOW_CHANGE, Atlas, View, letter
+from ...support.arrays import Floats
 from ..blocks import (
     Block,
     Column,
@@ -29,8 +27,11 @@ from ..blocks import (
     words,
 )
 from ..effects import Change, Effects
-from ..layers import TIME_CHANGE
-from ..maps import draw_change, draw_zones, zone_changes
+from ..export import tables
+from ..map import stills
+from ..map.atlas import FLOW_CHANGE, Atlas, View, letter
+from ..map.layers import TIME_CHANGE
+from ..map.maps import draw_change, draw_zones, zone_changes
 from ..quantities import Measure, counted
 from .counts import count_section
 from .design import DesignPage, Settings

@@ -8,14 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats, Indices
 from ...design.problem import Problem
 from ...design.result import Result
-from ...programme.problem import Programme
-from ...projects.appraisal import ratios
-from ...projects.appraisal_table import Columns
-from .. import stills
-from ..atlas import Atlas, View, letter
+from ...problems.programme.problem import Programme
+from ...problems.projects.appraisal import ratios
+from ...problems.projects.appraisal_table import Columns
+from ...support.arrays import Floats, Indices
 from ..blocks import (
     Block,
     Column,
@@ -28,11 +26,13 @@ from ..blocks import (
     numbers,
     words,
 )
+from ..charts.schedule import Works, draw_timeline, draw_years
 from ..effects import Effects
-from ..layers import STAGES, stage_layer
+from ..map import stills
+from ..map.atlas import Atlas, View, letter
+from ..map.layers import STAGES, stage_layer
 from ..pictures import picture
 from ..quantities import Measure, counted, rounded
-from ..schedule import Works, draw_timeline, draw_years
 from .candidates import CandidatesPage
 from .design import Settings
 

@@ -23,7 +23,7 @@ from ..blocks import (
     shares,
     words,
 )
-from ..charts import in_units, plot_comparison, plot_sweep
+from ..charts.searches import in_units, plot_comparison, plot_sweep
 from ..pictures import CHART_SIZE, picture
 from ..quantities import counted, names
 from ..wording import saving_of

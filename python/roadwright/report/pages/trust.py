@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ...assignment.counts import CountComparison
-from ...messages import Journal, journals
 from ...model.model import Model
-from .. import provenance
+from ...support.messages import Journal, journals
 from ..blocks import Block, Column, Fact, Facts, Items, Note, Section, Table, words
+from ..export import provenance
 from ..quantities import counted
 from ..traffic import Traffic
 from .counts import fit_facts

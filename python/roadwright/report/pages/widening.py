@@ -12,13 +12,13 @@ import numpy as np
 from ...design.problem import Problem
 from ...design.result import Result
 from ...io.expansions import write_widening
-from ...widening.problem import Widening
-from .. import stills
-from ..atlas import Atlas, letter
+from ...problems.widening.problem import Widening
 from ..blocks import Block, Fact, Note, Picture, Section, Table, measured, numbers, words
 from ..effects import Widened
-from ..folder import INPUT_NAMES
-from ..layers import amount_layer
+from ..export.folder import INPUT_NAMES
+from ..map import stills
+from ..map.atlas import Atlas, letter
+from ..map.layers import amount_layer
 from ..quantities import Measure, counted, percent, rounded
 from .design import Settings
 from .network import ChangePage

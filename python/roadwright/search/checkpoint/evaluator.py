@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats
 from ...design.decisions import Designs
 from ...design.evaluator import Batch, Evaluator
 from ...design.layers import Layer
+from ...support.arrays import Floats
 from .store import Checkpoint
 
 

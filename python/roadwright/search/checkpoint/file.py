@@ -15,8 +15,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ...atomic_files import remove_abandoned
 from ...errors import CheckpointWriteError, InputError, RoadwrightWarning
+from ...support.atomic_files import remove_abandoned
 from . import tables
 from .tables import Row
 from .waiting import Waiting

@@ -11,10 +11,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Floats, Indices
 from ...design.decisions import Decisions, Designs
 from ...design.problem import Problem
 from ...errors import InputError
+from ...support.arrays import Floats, Indices
 from .file import CheckpointFile
 
 # Moves can better the best design thousands of times a second, far faster than a disk commits.

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
-from ...atomic_files import replacing
+from ...support.atomic_files import replacing
 from . import tables
 from .tables import Row
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...design.problem import Problem
 from ...errors import InputError
-from ...extras import import_extra
+from ...support.extras import import_extra
 
 if TYPE_CHECKING:
     from .dispatch import Cluster

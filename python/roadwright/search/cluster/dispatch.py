@@ -17,11 +17,11 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats
 from ...design.decisions import Designs
 from ...design.evaluator import Batch, Evaluator
 from ...design.problem import Problem
 from ...errors import ClusterError, RoadwrightError, RoadwrightWarning
+from ...support.arrays import Floats
 from .worker import Resident, on_worker
 
 _POLL_INTERVAL = 0.05

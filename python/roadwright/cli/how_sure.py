@@ -1,0 +1,103 @@
+"""`roadwright how-sure`."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import studies
+from ..io.appraisal import write_tables
+from ..problems.programme.problem import Programme
+from ..report.export.folder import Folder
+from ..search.cluster import connected
+from ..studies.runs import StudyProgress
+from ..support.atomic_files import write_text
+from ..support.text import amount
+from . import options
+from .design import listed
+from .output import check_out, ending, print_rows
+from .programme import programme
+from .studies import run_and_print
+
+
+def _vary(name: str, default: float, what: str) -> options.Decorator:
+    flag = "--vary-" + name.replace("_", "-")
+    return click.option(flag, f"vary_{name}", default=default, show_default=True, help=what)
+
+
+@click.command()
+@_vary("growth", 0.005, "Less and more growth of trips in each year. 0 leaves a pair of cases out.")
+@_vary("value_of_time", 0.25, "The share by which values of time fall and rise.")
+@_vary("costs", 0.25, "The share by which the projects' costs fall and rise.")
+@_vary("discount_rate", 0.02, "Taken off and added to the discount rate.")
+@options.method_option
+@options.seed_option
+@options.checkpoint_option
+@options.limit_options
+@options.scheduler_option
+@options.json_option
+@click.option(
+    "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write the tables to this folder."
+)
+def _how_sure(
+    problem: Programme,
+    limits: options.Limits,
+    scheduler: str | None,
+    as_json: bool,
+    out: Path | None,
+    **given: Any,
+) -> None:
+    """Choose a programme under lower and higher growth, value of time, costs and discount rate.
+
+    Limits are for each case.
+    """
+    keywords = {name.removeprefix("vary_"): value for name, value in given.items()} | asdict(limits)
+
+    def run(progress: StudyProgress) -> studies.HowSure:
+        with connected(scheduler) as client:
+            return studies.how_sure(problem, progress=progress, executor=client, **keywords)
+
+    check_out(out)
+    study, ended_by = run_and_print(run, _case_rows, as_json=as_json)
+    if not as_json:
+        click.echo()
+        print_rows(_project_rows(study))
+    with ending(ended_by):
+        if out is not None:
+            with Folder(out).adding() as scratch:
+                write_tables(
+                    scratch, "how_sure", {"Cases": study.cases, "Projects": study.projects}
+                )
+                write_text(scratch / "how_sure.json", json.dumps(study.to_dict()) + "\n")
+            click.echo(f"Wrote {out / 'how_sure.xlsx'} and the files beside it.", err=True)
+
+
+how_sure = programme.feeding(_how_sure, name="how-sure")
+
+
+def _case_rows(study: studies.HowSure) -> Iterator[tuple[str, ...]]:
+    yield "Case", "Its best", "Recommended", "Loss", "Status", ""
+    columns = study.cases
+    for row, name in enumerate(columns["case"]):
+        money = (float(columns[key][row]) for key in ("best", "recommended", "loss"))
+        shown = ("" if math.isnan(value) else amount(value) for value in money)
+        yield name, *shown, columns["status"][row], columns["note"][row]
+
+
+def _project_rows(study: studies.HowSure) -> Iterator[tuple[str, str]]:
+    if not (results := list(study.results.values())):
+        return
+    counts = zip(study.projects["project"], study.projects["cases"], strict=True)
+    some = [
+        f"{name} ({own} of {len(results)} cases)" for name, own in counts if 0 < own < len(results)
+    ]
+    yield from listed("Recommended", results[0].chosen)
+    yield from listed("Always chosen", study.always_chosen)
+    yield from listed("Sometimes", some)
+    yield "Never", f"{len(study.never_chosen):,} projects"

@@ -1,0 +1,1 @@
+"""The design problems, each with its bounds and its own methods."""

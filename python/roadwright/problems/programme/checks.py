@@ -1,0 +1,90 @@
+"""What a model must have before a programme can be drawn up for it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from ...assignment.stranded import DROP, stranded_error, stranded_in, without
+from ...design.congested import CongestedSpace
+from ...design.serving import served_space
+from ...errors import InputError
+from ...model.model import Model
+from ...model.parts import Appraisal
+from ...support.messages import assume, warn
+from ...support.text import listing
+from .stages import StagedDecisions
+
+_MOST_STAGES = 100
+_ADVICE = (
+    "A programme's benefits are measured against building nothing, so all trips need one today"
+)
+
+
+def checked_terms(model: Model) -> Appraisal:
+    if (terms := model.appraisal) is None:
+        raise InputError(
+            "a programme needs [appraisal], with base_year, last_year and discount_rate "
+            "(in Python, a Model with appraisal)"
+        )
+    if not 0 < len(model.stages) <= _MOST_STAGES:
+        raise InputError(
+            f"a programme needs 1 to {_MOST_STAGES} [[stages]], each with a year and a budget "
+            "(in Python, a Model with stages)"
+        )
+    years = [stage.year for stage in model.stages]
+    for year in years:
+        if year > terms.last_year:
+            raise InputError(f"the stage of {year} comes after last_year, {terms.last_year}")
+        if year < terms.base_year:
+            raise InputError(f"the stage of {year} comes before base_year, {terms.base_year}")
+    for earlier, later in pairwise(years):
+        if later <= earlier:
+            raise InputError(f"the stages' years must rise, but {later} follows {earlier}")
+    if unvalued := [name for name, kind in model.classes.items() if kind.value_of_time is None]:
+        raise InputError(
+            f"a programme weighs time against money, so the class {listing(unvalued)} needs a "
+            "value_of_time"
+        )
+    return terms
+
+
+def warn_of_thin_demand(model: Model) -> None:
+    if all(period.per_year == 1 for period in model.periods.values()):
+        assume("no period has a per_year above 1, so the trips are taken as those of a whole year")
+    terms, years = checked_terms(model), sorted(model.years)
+    if len(years) > 1 and (years[-1] < terms.base_year or years[0] > terms.last_year):
+        nearest = years[0] if years[0] > terms.last_year else years[-1]
+        warn(
+            f"the forecast years {listing(years)} lie outside the appraisal's, {terms.base_year} "
+            f"to {terms.last_year}, so only the trips of {nearest} count"
+        )
+    for name, period in dict.fromkeys(key[:2] for key in model.demand):
+        absent = [year for year in model.years if (name, period, year) not in model.demand]
+        if absent and (name, period, None) not in model.demand and len(model.classes) > 1:
+            warn(f"the class {name} has trips in {period}, but none there in {listing(absent)}")
+
+
+def warn_of_idle_projects(decisions: StagedDecisions, terms: Appraisal) -> None:
+    names = np.array(decisions.names, dtype=object)
+    if len(late := names[decisions.opens[:, 1] > terms.last_year]):
+        warn(f"{listing(late)} cannot open by last_year, {terms.last_year}: check build_years")
+    if len(dear := names[decisions.costs[:, 1] > decisions.limits.max()]):
+        hint = "" if decisions.carry_over else ". With carry_over, stages can save up"
+        warn(f"no stage can pay for {listing(dear)}{hint * (len(decisions.budgets) > 1)}")
+
+
+def served_today(
+    model: Model, build: Callable[[Model], CongestedSpace], *, drop: bool
+) -> tuple[Model, CongestedSpace]:
+    """As `served_space`, but no trip may depend on a project."""
+    space = build(model)
+    found = [stranded_in(part.case, part.links.barred) for part in space.parts]
+    if any(map(any, found)):
+        if not drop:
+            raise stranded_error([one for own in found for one in own], f"{_ADVICE}. {DROP}")
+        model = without([part.case for part in space.parts], found, model)
+        space = build(model)
+    return served_space(model, lambda _: space, drop=False, advice=_ADVICE)

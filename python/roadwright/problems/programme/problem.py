@@ -1,0 +1,258 @@
+"""Which road projects to build, and in which funding stage."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...design.congested import CongestedSpace
+from ...design.decisions import Designs, one_design
+from ...design.result import Result
+from ...design.space import NetworkProblem
+from ...design.wording import Wording
+from ...model.model import Model
+from ...model.network import Network
+from ...model.projects import Project
+from ...search.method import Method
+from ...support.arguments import require_type, whole_number
+from ...support.arrays import Floats, Indices
+from ...support.text import amount
+from ..projects.building import built_network
+from ..projects.problem import candidates, laid_out
+from ..projects.space import designed_model, project_space
+from .checks import checked_terms, served_today, warn_of_idle_projects, warn_of_thin_demand
+from .equilibria import Equilibria, Ledger, Memory
+from .evaluator import ProgrammeEvaluator
+from .result import ProgrammeResult
+from .scenario import Scenario, joint_digest
+from .stages import StagedDecisions, funded
+from .timeline import Timeline
+
+if TYPE_CHECKING:
+    from ..projects.appraisal_table import AppraisalTable
+
+
+class Programme(NetworkProblem):
+    """Choose the projects, and a stage for each, that give the highest net present value.
+
+    A design holds 0 for a project that is left out, else the number of its stage from 1. The
+    objective is the present value of travel and building costs, less that of the projects' yearly
+    benefits. The net present value is what a design takes off the objective.
+
+    >>> import roadwright as rw
+    >>> road = rw.Network(from_node=[1], to_node=[2], capacity=1000, free_flow_time=30, b=0)
+    >>> bypass = rw.LinkChange("add", 1, 2, capacity=1000, free_flow_time=18, b=0)
+    >>> model = rw.Model(
+    ...     road,
+    ...     {"origin": [1], "destination": [2], "volume": [500]},
+    ...     classes={"car": rw.VehicleClass(value_of_time=10)},
+    ...     periods={"peak": rw.Period(per_year=100)},
+    ...     appraisal=rw.Appraisal(base_year=2030, last_year=2039, discount_rate=0),
+    ...     stages=[rw.Stage(2030, 200_000), rw.Stage(2035, 400_000)],
+    ... )
+    >>> result = rw.solve(rw.Programme(model, [rw.Project("Bypass", 300_000, [bypass])]))
+    >>> result.chosen, round(result.net_present_value)
+    (['Bypass (2035)'], 200000)
+
+    Args:
+        model: With an appraisal, stages, and a value of time for each class.
+        projects: By default the model's.
+        budget: For all stages together, which keep their shares of it: an amount, or a share of
+            the cost of all projects such as `"50%"`. By default each stage has its own.
+        gap: The relative gap of each equilibrium. By default 1e-10, and 1e-8 on a large network.
+        drop_stranded: Leave out trips that have no route with nothing built, with a warning.
+    """
+
+    space: CongestedSpace
+    decisions: StagedDecisions
+    wording = Wording(
+        title="Investment programme",
+        noun="project",
+        action="Build {}",
+        marked="Chosen project",
+        measure="present value of costs",
+        lettered=True,
+    )
+
+    def __init__(
+        self,
+        model: Model,
+        projects: Iterable[Project] | None = None,
+        *,
+        budget: float | str | None = None,
+        gap: float | None = None,
+        drop_stranded: bool = False,
+    ) -> None:
+        require_type("model", model, Model)
+        self.terms = checked_terms(model)
+        self.network, self.projects = model.network, candidates(model, projects)
+        self.stages = funded(model.stages, self.projects, budget)
+        model = model if budget is None else model.replace(stages=self.stages)
+        warn_of_thin_demand(model)
+        super().__init__(
+            StagedDecisions(self.projects, self.stages, carry_over=self.terms.carry_over)
+        )
+        warn_of_idle_projects(self.decisions, self.terms)
+        self.layout, self._gap = laid_out(model, self.projects), gap
+        forecasts: list[int | None] = [*model.years] or [None]
+        every = [scenario for year in forecasts for scenario in model.whole_year(year)]
+        self.model, self.space = served_today(
+            model, lambda served: project_space(served, self.layout, every, gap), drop=drop_stranded
+        )
+        self.year, self.demand = forecasts[-1], self.space.parts[-1].case.routings[0].demand
+        self.timeline = Timeline(self.terms, forecasts, self.decisions, self.projects)
+        self.scenarios = [
+            [
+                Scenario(self.space, part, self.layout, self.space.accuracy.plain)
+                for part in self.space.parts
+                if part.case.scenario.year == year
+            ]
+            for year in forecasts
+        ]
+        self.memory = Memory()
+
+    @property
+    def accuracy(self) -> float:
+        return math.sqrt(self.space.accuracy.plain)
+
+    @property
+    def equilibria_solved(self) -> int:
+        """By all searches, evaluations and appraisals of this problem so far."""
+        return self.memory.ledger.solves
+
+    def net_present_value(self, designs: ArrayLike, *, threads: int | None = None) -> Floats:
+        """Of each row of `designs`, whether or not it keeps the rules."""
+        both = np.vstack([self.decisions.nothing(), self.decisions.checked(designs)])
+        values = self.evaluate(both, threads=threads)
+        return np.asarray(values[0] - values[1:])
+
+    def opening_years(self, design: ArrayLike) -> Floats:
+        """By project; `inf` for one that is left out."""
+        return self.decisions.opening_years(one_design(self.decisions, design))
+
+    def open_in(self, design: ArrayLike, year: int) -> Designs:
+        """By project: 1 if it is open in that year."""
+        return (self.opening_years(design) <= whole_number("year", year)).astype(np.uint8)
+
+    def appraise(
+        self, design: ArrayLike, *, threads: int | None = None, seconds: float = math.inf
+    ) -> AppraisalTable:
+        """What each candidate is worth, alone and given the rest of a programme.
+
+        No equilibrium of an earlier search is solved again. What `seconds` do not allow is NaN.
+        """
+        from .appraisal import ProgrammeAppraiser
+
+        return ProgrammeAppraiser(self, design, threads, seconds).table()
+
+    def revised(self, **changes: Any) -> Programme:
+        """The programme of `model.replace(**changes)`. It keeps the equilibria that still hold,
+        so another `appraisal`, other `stages` or other project costs solve none of them again."""
+        model = self.model.replace(**{"projects": self.projects} | changes)
+        other = Programme(model, model.projects, gap=self._gap)
+        other.memory = Memory(self.memory.passed_on().inherited, Ledger(self.memory.ledger.known))
+        return other
+
+    def with_budget(self, budget: float | str | None) -> Programme:
+        """The same with another sum of all budgets, of which the stages keep their shares."""
+        stages = funded(self.stages, self.projects, math.inf if budget is None else budget)
+        if stages == self.stages:
+            return self
+        other = self.informed()
+        other.stages, other.model = stages, self.model.replace(stages=stages)
+        other.decisions = self.decisions.with_budget(budget)
+        return other
+
+    def informed(self) -> Programme:
+        """A copy whose searches know every equilibrium solved for this problem so far."""
+        other = copy.copy(self)
+        other.memory = self.memory.passed_on()
+        return other
+
+    def new_evaluator(self) -> ProgrammeEvaluator:
+        equilibria = Equilibria(self.scenarios, self.memory)
+        return ProgrammeEvaluator(self.timeline, equilibria)
+
+    def fingerprint(self) -> dict[str, str]:
+        """Money and years play no part: a checkpoint holds equilibria, each under its own tag."""
+        every = [scenario.digests for own in self.scenarios for scenario in own]
+        parts = ("network", "demand", "decisions", "tolerance")
+        return {part: joint_digest(*(own[part] for own in every)) for part in parts}
+
+    def designed_network(self, design: ArrayLike) -> Network:
+        """The network once all of a programme is open."""
+        return built_network(self.layout, self.layout.full, self._built(design))
+
+    def designed_model(self, design: ArrayLike) -> Model:
+        return designed_model(self.model, self.layout, self._built(design))
+
+    def links_of(self, decision: int, option: int) -> Indices:
+        return self.space.links_of(decision, min(option, 1))
+
+    def option_name(self, decision: int, option: int) -> str:
+        name = self.decisions.names[decision]
+        return f"{name} ({self.stages[option - 1].year})" if len(self.stages) > 1 else name
+
+    def auto_method(self) -> Method:
+        from .auto import AutoProgramme
+
+        return AutoProgramme()
+
+    def exact_method(self, tolerance: float) -> Method:
+        from .exact import ExactProgramme
+
+        return ExactProgramme()
+
+    def ranking_method(self) -> Method:
+        from .ranking import RankingByStage
+
+        return RankingByStage()
+
+    def surrogate_method(
+        self, batch: int | None, exploration: float, patience: int | None
+    ) -> Method:
+        from .guided import SurrogateProgramme
+
+        return SurrogateProgramme(batch, exploration, patience)
+
+    def accompanied(self, method: Method) -> Method:
+        from .ranking import beside_ranking
+
+        return beside_ranking(method)
+
+    def concluded(self, result: Result) -> ProgrammeResult:
+        ranked = result.statistics.get("ranking")
+        return ProgrammeResult(
+            **{field.name: getattr(result, field.name) for field in fields(Result)},
+            ranking_net_present_value=ranked[-1]["net_present_value"] if ranked else None,
+        )
+
+    def report_sections(self, result: Result) -> dict[str, dict[str, str]]:
+        facts = {
+            "Projects built": f"{len(result.chosen):,} of {len(self.projects):,}",
+            "Net present value": amount(result.baseline - result.objective),
+        }
+        return {"The money": facts | self.spending_by_stage(result.design)}
+
+    def spending_by_stage(self, design: ArrayLike) -> dict[str, str]:
+        """In words, by a label for each stage."""
+        return {
+            f"Spent in {stage.year}": amount(float(spent))
+            + (f" of {amount(stage.budget)}" if math.isfinite(stage.budget) else "")
+            for stage, spent in zip(self.stages, self.decisions.spending(design), strict=True)
+        }
+
+    def _built(self, design: ArrayLike) -> list[int]:
+        return [int(option > 0) for option in one_design(self.decisions, design)]
+
+    def __repr__(self) -> str:
+        return f"<Programme: {len(self.projects)} projects, {len(self.stages)} stages>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"memory": Memory()}

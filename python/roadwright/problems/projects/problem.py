@@ -1,0 +1,200 @@
+"""Which road projects to build within a budget."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...design.congested import CongestedSpace
+from ...design.decisions import Decisions, one_design
+from ...design.result import Result
+from ...design.serving import served_space
+from ...design.space import NetworkProblem
+from ...design.wording import Wording
+from ...errors import InputError
+from ...model.demand import Demand
+from ...model.model import Model, as_model
+from ...model.network import Network
+from ...model.projects import Project
+from ...search.method import Method
+from ...support.arguments import require_type
+from ...support.limits import check_length
+from ...support.messages import warn
+from ...support.text import amount
+from ...tables.typos import warn_of_near_twins
+from .appraisal_table import AppraisalTable
+from .building import built_network, touched_links, warn_of_narrowing
+from .links import Layout
+from .space import designed_model, project_space
+
+
+class ProjectSelection(NetworkProblem):
+    """Choose the projects that give the least total travel time at user equilibrium.
+
+    Give a network, a demand and the projects; or a `Model`, and the projects unless it has them.
+    With several periods the objective is the sum of their totals, each times its `per_year`.
+
+    A design has a 0 or a 1 for each project, in the order given. Where a design breaks a group
+    and builds two projects on one link, the later project holds.
+
+    >>> import roadwright as rw
+    >>> roads = rw.Network({"from": [1, 2], "to": [2, 3], "capacity": 900, "time": [4, 6]})
+    >>> trips = rw.Demand(origin=[1], destination=[3], volume=[1200])
+    >>> first = rw.Project("First", 3, [rw.LinkChange("change", 1, 2, capacity=1800)])
+    >>> second = rw.Project("Second", 4, [rw.LinkChange("change", 2, 3, capacity=1800)])
+    >>> rw.solve(rw.ProjectSelection(roads, trips, [first, second], budget=5)).chosen
+    ['Second']
+
+    Args:
+        budget: An amount, a share of the cost of all projects such as `"50%"`, or `None`: the
+            model's, if it has one.
+        gap: The relative gap of each equilibrium. By default `evaluate` solves to 1e-10, and a
+            search screens at 1e-6 and settles close calls at 1e-10. On a large network (links
+            times origins above 500,000) 1e-8, or the gap given, takes the place of 1e-10.
+        toll_factor: Takes the place of the one that the files gave.
+        distance_factor: Takes the place of the one that the files gave.
+        year: Which to take, of a model that has several.
+        drop_stranded: Leave out trips that no project gives a route, with a warning.
+    """
+
+    space: CongestedSpace
+    wording = Wording(
+        title="Road projects",
+        noun="project",
+        action="Build {}",
+        marked="Chosen project",
+        measure="total travel time",
+        lettered=True,
+    )
+
+    def __init__(
+        self,
+        network: Network | Model,
+        demand: Any = None,
+        projects: Iterable[Project] | None = None,
+        *,
+        budget: float | str | None = None,
+        gap: float | None = None,
+        toll_factor: float | None = None,
+        distance_factor: float | None = None,
+        year: int | None = None,
+        drop_stranded: bool = False,
+    ) -> None:
+        if isinstance(network, Model) and projects is None and not isinstance(demand, Demand):
+            demand, projects = None, demand
+        model = as_model(network, demand, toll_factor=toll_factor, distance_factor=distance_factor)
+        self.network = model.network
+        self.projects = candidates(model, projects)
+        super().__init__(
+            Decisions(
+                [project.name for project in self.projects],
+                np.array([(0, project.cost) for project in self.projects]).reshape(-1, 2),
+                budget=model.budget if budget is None else budget,
+                groups=[project.group for project in self.projects],
+                requires={project.name: project.requires for project in self.projects},
+                committed=[project.name for project in self.projects if project.committed],
+            )
+        )
+        _warn_of_what_only_programmes_count(model, self.projects)
+        self.layout = laid_out(model, self.projects)
+        scenarios = model.whole_year(year)
+        self.year = scenarios[0].year
+        self.model, self.space = served_space(
+            model,
+            lambda served: project_space(served, self.layout, scenarios, gap),
+            drop=drop_stranded,
+            advice="No project gives them one",
+        )
+        # A project that changes nothing must not be bought for an error of the solver.
+        self.noise = min(10 * (self.space.gap or 0.0), 1e-9)
+        case = self.space.parts[0].case
+        self.demand = case.cost_weights.baked(self.network, case.routings[0].demand)[1]
+
+    def designed_network(self, design: ArrayLike) -> Network:
+        """The network with a design built. Assigning `demand` to it gives the objective; for a
+        model with classes or periods, see `designed_model`."""
+        built = one_design(self.decisions, design).tolist()
+        network = built_network(self.layout, self.layout.full, built)
+        return (
+            self.space.parts[0].case.cost_weights.baked(network, self.demand)[0]
+            if self.model.is_plain
+            else network
+        )
+
+    def designed_model(self, design: ArrayLike) -> Model:
+        return designed_model(self.model, self.layout, one_design(self.decisions, design).tolist())
+
+    def appraise(
+        self, design: ArrayLike, *, threads: int | None = None, seconds: float = math.inf
+    ) -> AppraisalTable:
+        """The hours that each candidate saves, alone and given the rest of a design.
+
+        What `seconds` do not allow is NaN.
+        """
+        from .appraisal import HoursAppraiser
+
+        return HoursAppraiser(
+            self,
+            design,
+            self.new_evaluator(),
+            threads=threads,
+            seconds=seconds,
+            work=self.space.size,
+            unit=1 / self.model.units.per_hour,
+        ).table()
+
+    def __repr__(self) -> str:
+        return f"<ProjectSelection: {len(self.projects)} projects, budget {self.budget:g}>"
+
+    def auto_method(self) -> Method:
+        from .auto import AutoProjects
+
+        return AutoProjects()
+
+    def exact_method(self, tolerance: float) -> Method:
+        from .exact import ExactProjects
+
+        return ExactProjects(tolerance)
+
+    def report_sections(self, result: Result) -> dict[str, dict[str, str]]:
+        facts = {
+            "Projects built": f"{len(result.chosen):,} of {len(self.projects):,}",
+            "Cost of all projects": amount(float(self.decisions.costs.sum())),
+            "Spent": amount(result.cost),
+        }
+        if math.isfinite(self.budget):
+            facts["Left over"] = amount(max(self.budget - result.cost, 0))
+        return {"The money": facts}
+
+
+def candidates(model: Model, given: Iterable[Project] | Project | None) -> tuple[Project, ...]:
+    if given is None and not model.projects:
+        raise InputError("there are no projects: give them, or a model that has them")
+    check_length("decisions", given)
+    listed = model.projects if given is None else given
+    projects = tuple(listed) if isinstance(listed, Iterable) else (listed,)
+    for project in projects:
+        require_type("each of projects", project, Project)
+    warn_of_near_twins("projects", (project.name for project in projects), "projects")
+    warn_of_near_twins("projects", (project.group for project in projects), "groups")
+    return projects
+
+
+def laid_out(model: Model, projects: tuple[Project, ...]) -> Layout:
+    layout = Layout(model.network, projects)
+    layout.warn_of_dead_ends(model)
+    warn_of_narrowing(layout, touched_links(layout.full, layout.touches))
+    return layout
+
+
+def _warn_of_what_only_programmes_count(model: Model, projects: tuple[Project, ...]) -> None:
+    if any(kind.elasticity for kind in model.classes.values()):
+        warn(
+            "elasticity plays no part in choosing by travel time: the trips stay as they are given"
+        )
+    if any(project.yearly_benefit for project in projects):
+        warn("yearly_benefit plays no part in choosing by travel time; a programme counts it")

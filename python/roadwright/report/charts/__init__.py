@@ -1,0 +1,1 @@
+"""Charts of searches, studies and programmes."""

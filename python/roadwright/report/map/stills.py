@@ -1,0 +1,101 @@
+"""An atlas as pictures: for print, for a browser without scripts, and close up."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...support.arrays import Indices
+from ..blocks import Block, Explorer, Group, Note, Picture
+from ..pictures import picture
+from ..style import INK, add_legend, line_key, outline_key
+from ..traffic import Traffic
+from .atlas import Atlas, View
+from .drawing import Canvas
+from .labels import letter_roads, name_nodes, name_roads
+from .maps import finished
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SIZE, _CLOSE_SIZE = (6.0, 7.0), (3.6, 2.7)
+
+
+def map_blocks(atlas: Atlas, stills: Sequence[Picture]) -> list[Block]:
+    blocks: list[Block] = [Explorer(), Group("still", stills)]
+    if not atlas.layout.is_given:
+        blocks.append(Note("Coordinates are missing, so the positions are schematic."))
+    return blocks
+
+
+def overview(atlas: Atlas, caption: str, draw: Callable[[Canvas], object]) -> Picture:
+    frame = atlas.frame
+    return picture(caption, lambda ax: draw(Canvas(ax, atlas.layout, atlas.rivers, frame)), _SIZE)
+
+
+def traffic_picture(atlas: Atlas, caption: str, traffic: Traffic) -> Picture:
+    def draw(canvas: Canvas) -> None:
+        canvas.traffic(traffic)
+        canvas.arrows(traffic)
+        letter_roads(canvas, _lettered_roads(atlas), INK)
+        finished(canvas, atlas.units)
+
+    return overview(atlas, caption, draw)
+
+
+def layer_picture(
+    atlas: Atlas, name: str, view: View, *, marking: bool = True, dated: bool = True
+) -> Picture:
+    """One that is not `dated` is the same in every period."""
+    layer = atlas.layers[name]
+
+    def draw(canvas: Canvas) -> None:
+        by_letter = _lettered_roads(atlas) if marking else {}
+        chosen = np.unique(np.concatenate(list(by_letter.values()))) if by_letter else None
+        canvas.layer(layer, layer.values(view.columns), chosen)
+        if by_letter:
+            canvas.key.append((outline_key(INK), atlas.marked))
+        letter_roads(canvas, by_letter, INK)
+        finished(canvas, atlas.units)
+
+    return overview(atlas, layer.legend + when(view) * dated, draw)
+
+
+def close_ups(atlas: Atlas, name: str, shown: Sequence[tuple[int, View, str]]) -> list[Block]:
+    """Of each place, by its number, in a view and with a line of detail. One legend serves all."""
+    layer, layout = atlas.layers[name], atlas.layout
+
+    def close_up(number: int, view: View, detail: str) -> Picture:
+        place = atlas.places[number]
+        frame = layout.close_up(place.links, _CLOSE_SIZE[0] / _CLOSE_SIZE[1])
+
+        def draw(ax: Axes) -> None:
+            canvas = Canvas(ax, layout, atlas.rivers, frame)
+            canvas.layer(layer, layer.values(view.columns), np.unique(layout.road[place.links]))
+            canvas.scale_bar(atlas.units)
+            name_nodes(canvas)
+            name_roads(canvas, np.unique(layout.road[place.links]))
+
+        drawn = picture(f"{place.letter}\u2002{place.name}", draw, _CLOSE_SIZE, tight=False)
+        return Picture(drawn.caption, drawn.source, detail, number)
+
+    def legend(ax: Axes) -> None:
+        ax.set_axis_off()
+        key = list(zip(map(line_key, layer.scale.colours), layer.scale.labels, strict=False))
+        add_legend(ax, [*key, (outline_key(INK), atlas.marked)], ncols=4, loc="center left")
+
+    return [
+        Group("gallery", [close_up(*own) for own in shown]),
+        picture(layer.legend, legend, (6.0, 0.4)),
+    ]
+
+
+def when(view: View) -> str:
+    named = ", ".join(filter(None, (view.period, view.stage)))
+    return f" ({named})" if named else ""
+
+
+def _lettered_roads(atlas: Atlas) -> dict[str, Indices]:
+    return {place.letter: np.unique(atlas.layout.road[place.links]) for place in atlas.lettered}

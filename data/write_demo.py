@@ -8,7 +8,7 @@ from pathlib import Path
 import roadwright as rw
 from roadwright.demo import tables
 from roadwright.demo import town as demo_town
-from roadwright.io.tables.writer import write_csv
+from roadwright.tables.writer import write_csv
 
 MODEL = f"""\
 # Alderford, a made-up town. Its counts, prices and rates are made up too.

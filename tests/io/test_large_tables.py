@@ -9,7 +9,7 @@ import pytest
 import roadwright as rw
 from contents import contents
 from roadwright import InputError
-from roadwright.io.tables import bulk, opening
+from roadwright.tables import bulk, opening
 
 TRIPS = ["origin,destination,volume", *(f"{n % 17},{n % 13},{n}.25" for n in range(300))]
 LINKS = ["from,to,capacity,time,name,toll", *(f'{n},{n + 1},900,1.5,"A, {n}",' for n in range(300))]

@@ -9,11 +9,11 @@ import pytest
 
 from processes import finish, posix_only, start_script
 from roadwright import InputError
-from roadwright.io.source import Source
-from roadwright.io.tables.opening import open_table
-from roadwright.io.tables.writer import write_csv
 from roadwright.support.atomic_files import replacing, write_text
 from roadwright.tables.columns import Column
+from roadwright.tables.opening import open_table
+from roadwright.tables.source import Source
+from roadwright.tables.writer import write_csv
 
 NAMES = ["=SUM(A1)", "+1", "-x", "@a", "'=b", "'tis", '"a", b', "<script>", "two\nlines", "Мост"]
 

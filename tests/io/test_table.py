@@ -4,9 +4,9 @@ import pytest
 
 from roadwright import InputError, InputWarning
 from roadwright.io import read_demand, read_network
-from roadwright.io.source import Source
-from roadwright.io.tables.opening import open_table
 from roadwright.tables.columns import Column
+from roadwright.tables.opening import open_table
+from roadwright.tables.source import Source
 from strictness import no_warnings
 
 pytestmark = no_warnings

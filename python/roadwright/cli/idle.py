@@ -8,12 +8,12 @@ from collections.abc import Sequence
 import click
 
 from ..assignment.link_costs import CostWeights
-from ..io.source import Source
 from ..model.model import Model
 from ..model.network import Network
 from ..model.projects import Project
 from ..support.messages import Journal, warn
 from ..tables.sheet import Naming
+from ..tables.source import Source
 
 
 def warn_of_repeats(ctx: click.Context, command: click.Command, args: Sequence[str]) -> None:

@@ -16,7 +16,6 @@ from ..io.models import is_model_file
 from ..io.networks import link_file, network_from
 from ..io.options import NETWORK_FILES, ZONE_NAMINGS, NetworkOptions
 from ..io.readers import projects_from
-from ..io.source import Source
 from ..io.streets import holds_network, read_streets
 from ..model.demand import Demand
 from ..model.demand_parts import summed
@@ -27,6 +26,7 @@ from ..model.streets import Streets
 from ..model.units import METRES, METRES_PER_HOUR
 from ..problems.fixed_charge.problem import FixedCharge
 from ..support.messages import warn
+from ..tables.source import Source
 from .options import bundle
 
 # The readers name what is wrong with a path, so click does not check it.

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..io.models import read_model
-from ..io.tables.writer import write_csv
 from ..support.atomic_files import scratch_folder, write_text
 from ..support.extras import import_extra
 from ..support.text import listing
+from ..tables.writer import write_csv
 from . import tables, town
 
 FINISHED_MODEL = "finished.toml"

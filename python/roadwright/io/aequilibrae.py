@@ -15,11 +15,11 @@ from ..model.uses import CARS_ALONE, Uses
 from ..support.arrays import Floats
 from ..support.messages import assume, warn
 from ..tables.columns import Column, number, text
+from ..tables.gis import Layer, layer_size
+from ..tables.opening import open_table
+from ..tables.source import Source
 from ..tables.table import Table
-from .gis import Layer, layer_size
 from .options import NetworkOptions
-from .source import Source
-from .tables.opening import open_table
 
 _NODES = ("from_node", "via_node", "to_node")
 _TURN_LAYER = "turn_restrictions"

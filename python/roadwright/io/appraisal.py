@@ -11,7 +11,7 @@ from typing import Any
 from ..problems.projects.appraisal_table import AppraisalTable, Columns
 from ..support.arguments import require_type
 from ..support.atomic_files import FilePath, write_bytes
-from .tables.writer import write_csv
+from ..tables.writer import write_csv
 
 _YEARS = ("year", "opens", "stage")
 _WIDTHS = (10, 60)

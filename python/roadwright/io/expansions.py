@@ -15,11 +15,11 @@ from ..problems.widening.expansions import COLUMNS, USUAL_SHARE, WATCHED, Expans
 from ..problems.widening.problem import Widening
 from ..support.arguments import number, require_type
 from ..support.atomic_files import FilePath
+from ..tables.opening import open_table
 from ..tables.sheet import Naming
+from ..tables.source import Source
+from ..tables.writer import write_csv
 from .options import names_to_ignore
-from .source import Source
-from .tables.opening import open_table
-from .tables.writer import write_csv
 from .tntp.file import is_tntp
 from .tntp.network import TntpNetwork
 

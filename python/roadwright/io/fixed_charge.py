@@ -15,12 +15,12 @@ from ..problems.fixed_charge.problem import FixedCharge, all_pairs, names_by_end
 from ..support.arguments import require_type
 from ..support.atomic_files import FilePath
 from ..support.ids import joined
+from ..tables.opening import open_table
 from ..tables.sheet import Naming
+from ..tables.source import Source
 from ..tables.table import Row, Table, parse_id
 from .options import names_to_ignore
 from .readers import read_nodes
-from .source import Source
-from .tables.opening import open_table
 from .tables.projects import required_names
 
 _CANAD_COUNTS = re.compile(r"\s*(?:MULTIGEN\S*\s+)?([0-9]{1,9}[ \t]+){2}[0-9]{1,9}[ \t]*(\n|$)")

@@ -16,6 +16,7 @@ from ..model.turns import TURN_COLUMNS
 from ..problems.widening.expansions import COLUMNS as EXPANSION_COLUMNS
 from ..support.messages import assume, option, warn
 from ..support.text import listing
+from ..tables.choice import Candidate
 from ..tables.columns import Column, X, Y, keyword
 from ..tables.sheet import PLAIN, Naming, match_columns
 
@@ -45,29 +46,21 @@ _NAMES = {
 }
 
 
-@dataclass(frozen=True)
-class Candidate:
-    """A sheet or layer. `place` names it in messages."""
+def _named_kind(candidate: Candidate) -> str | None:
+    word = keyword(candidate.name)
+    return next((kind for kind, names in _NAMES.items() if word in names.split()), None)
 
-    name: str
-    place: str
-    headings: Sequence[str]
-    shape: str = ""
 
-    @property
-    def named_kind(self) -> str | None:
-        word = keyword(self.name)
-        return next((kind for kind, names in _NAMES.items() if word in names.split()), None)
+def _meanings(candidate: Candidate, naming: Naming) -> Meanings:
+    shapes = {shape for shape in ("line", "point") if shape in candidate.shape.lower()}
+    return {*match_columns(candidate.headings, _KNOWN, naming), *shapes}
 
-    def meanings(self, naming: Naming) -> Meanings:
-        shapes = {shape for shape in ("line", "point") if shape in self.shape.lower()}
-        return {*match_columns(self.headings, _KNOWN, naming), *shapes}
 
-    def holds_only_trips(self, naming: Naming) -> bool:
-        found = match_columns(self.headings, _OF_TRIPS, naming)
-        read = {at for positions in found.values() for at in positions}
-        is_all_read = all(at in read for at, heading in enumerate(self.headings) if heading)
-        return is_all_read and bool({"volume", "count"} & found.keys()) and not self.shape
+def _holds_only_trips(candidate: Candidate, naming: Naming) -> bool:
+    found = match_columns(candidate.headings, _OF_TRIPS, naming)
+    read = {at for positions in found.values() for at in positions}
+    is_all_read = all(at in read for at, heading in enumerate(candidate.headings) if heading)
+    return is_all_read and bool({"volume", "count"} & found.keys()) and not candidate.shape
 
 
 @dataclass(frozen=True)
@@ -88,20 +81,20 @@ class Kind:
         """The candidates that may be meant: one at least."""
         if len(candidates) < 2:
             return list(candidates)
-        found = {own.place: own.meanings(naming) for own in candidates}
+        found = {sheet.place: _meanings(sheet, naming) for sheet in candidates}
         possible = [
-            own
-            for own in candidates
-            if own.named_kind == self.name or self.can_be(found[own.place])
+            sheet
+            for sheet in candidates
+            if _named_kind(sheet) == self.name or self.can_be(found[sheet.place])
         ] or list(candidates)
         left = [
-            own for own in possible if not self._is_another(own, found[own.place], naming)
+            sheet for sheet in possible if not self._is_another(sheet, found[sheet.place], naming)
         ] or possible
         likely = left
         for test in self.is_whole:
-            likely = [own for own in likely if test(found[own.place])] or likely
+            likely = [sheet for sheet in likely if test(found[sheet.place])] or likely
         if len(likely) == 1 < len(left):
-            others = [own.place for own in left if own not in likely]
+            others = [sheet.place for sheet in left if sheet not in likely]
             tell = warn if any(self.is_whole[0](found[place]) for place in others) else assume
             tell(
                 f"{file}: the {self.name} are read from {likely[0].place}, which has columns that "
@@ -110,11 +103,11 @@ class Kind:
         return likely
 
     def _is_another(self, candidate: Candidate, found: Meanings, naming: Naming) -> bool:
-        if kind := candidate.named_kind or _marked_kind(found):
+        if kind := _named_kind(candidate) or _marked_kind(found):
             return kind != self.name
         if self.name in ("demand", "counts"):
             return _has_ends(found) and _congests(found) and not {"volume", "count"} & found
-        return candidate.holds_only_trips(naming)
+        return _holds_only_trips(candidate, naming)
 
 
 def _marked_kind(found: Meanings) -> str | None:

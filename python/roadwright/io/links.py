@@ -18,10 +18,12 @@ from ..support.arrays import Floats
 from ..support.ids import id_column, positions
 from ..support.messages import option, warn
 from ..tables.columns import Column, keyword
+from ..tables.gis import Layer
+from ..tables.opening import open_sheet
 from ..tables.sheet import Naming, Sheet, match_columns, refuse_missing, watching
+from ..tables.source import Source
 from ..tables.table import Table
 from .aequilibrae import read_turn_restrictions
-from .gis import Layer
 from .gmns import companion_files, taplite
 from .gmns.config import Config
 from .gmns.groups import use_groups
@@ -30,10 +32,8 @@ from .gmns.zones import ZONE_COLUMNS, with_zones
 from .kinds import LINKS, LINKS_TO_FILL, NODES
 from .line_ends import name_ends, points_from_lines
 from .options import NetworkOptions
-from .source import Source
 from .tables.lookup import fill_from, open_lookup
 from .tables.nodes import NODE_COLUMNS, PLACED_NODE_COLUMNS, Coordinates, coordinates
-from .tables.opening import open_sheet
 from .tntp.file import TntpFile, is_tntp
 
 _OF_NODES = watching(r"centroid|through|thru|delay|penalt|ban|toll")

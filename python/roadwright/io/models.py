@@ -15,13 +15,13 @@ from ..model.units import METRES
 from ..model.uses import Uses
 from ..support.atomic_files import FilePath
 from ..support.messages import assume, keeping_journal
+from ..tables.source import Source
 from .gmns.taplite import read_modes
 from .links import LinkReader
 from .model_file.reader import ModelFile
 from .networks import link_file, network_from
 from .options import NETWORK_FILES, NetworkOptions
 from .readers import demand_parts_from
-from .source import Source
 
 MODEL_FILE = "model.toml"
 

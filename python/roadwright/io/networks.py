@@ -12,12 +12,12 @@ from ..model.units import Units
 from ..support.atomic_files import FilePath
 from ..support.ids import id_column, positions
 from ..support.messages import keeping_journal, option, warn
+from ..tables.opening import open_table
+from ..tables.source import Source
 from .kinds import NODES
 from .links import LinkReader
 from .options import NetworkOptions
-from .source import Source
 from .tables.nodes import NODE_COLUMNS, PLACED_NODE_COLUMNS, Coordinates, coordinates
-from .tables.opening import open_table
 from .tntp.file import TntpFile, is_tntp
 from .tntp.network import TntpNetwork
 from .turns import with_turns

@@ -12,8 +12,8 @@ from ..support.extras import import_extra
 from ..support.ids import Ids, id_column, positions
 from ..support.messages import option, quoted, warn
 from ..support.text import listing
+from ..tables.source import Source
 from ..tables.table import parse_id
-from .source import Source
 
 # A small compressed file may claim any shape.
 MAX_ZONES = 30_000

@@ -10,7 +10,7 @@ from ..model.units import METRES, METRES_PER_HOUR, unit_named
 from ..model.uses import Uses
 from ..support.arguments import one_of, require_type
 from ..tables.sheet import Naming
-from .source import Source
+from ..tables.source import Source
 
 NETWORK_FILES = ("nodes", "turns", "lookup")
 ZONE_NAMINGS = ("zone_id", "node_id")

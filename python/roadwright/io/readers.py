@@ -18,15 +18,15 @@ from ..model.projects import Project
 from ..support.atomic_files import FilePath
 from ..support.messages import assume, keeping_journal, option, warn
 from ..tables.columns import FROM, TO, VOLUME, number
+from ..tables.opening import open_table
 from ..tables.sheet import Naming, Sheet
+from ..tables.source import Source
 from .kinds import COUNTS
 from .networks import link_file, network_from, read_points
 from .omx import is_omx, read_omx
 from .options import NETWORK_FILES, NetworkOptions, names_to_ignore
-from .source import Source
 from .tables.demand import read_demand_table
 from .tables.nodes import Coordinates
-from .tables.opening import open_table
 from .tables.projects import projects_in, read_project_table
 from .tntp.file import TntpFile, is_tntp
 from .tntp.network import TntpNetwork

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..support.arguments import require_type
 from ..support.atomic_files import FilePath, write_bytes
 from ..support.extras import import_extra
-from .tables.writer import write_csv
+from ..tables.writer import write_csv
 
 
 def check_skims_path(path: FilePath) -> None:

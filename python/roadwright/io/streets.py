@@ -15,13 +15,13 @@ from ..model.street_rows import LOCKED, STREET_COLUMNS, street_rows, street_tabl
 from ..model.streets import Streets
 from ..support.atomic_files import FilePath
 from ..tables.columns import DIRECTIONS, FREE_FLOW_TIME
+from ..tables.opening import open_sheet
 from ..tables.sheet import PLAIN, Naming, Sheet, match_columns
+from ..tables.source import Source
 from .gmns.companion_files import names_beside
 from .kinds import STREETS
 from .options import names_to_ignore
 from .readers import read_network
-from .source import Source
-from .tables.opening import open_sheet
 from .tntp.file import is_tntp
 
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 from ..model.network import Network
 from ..model.turns import TURN_COLUMNS, Turns, turns_in
 from ..model.units import warn_of_other_units
+from ..tables.opening import open_sheet
+from ..tables.source import Source
 from .gmns.movements import with_movements
 from .kinds import TURNS
 from .options import NetworkOptions
-from .source import Source
-from .tables.opening import open_sheet
 
 
 def with_turns(network: Network, source: Source, options: NetworkOptions) -> Network:

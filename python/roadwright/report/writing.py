@@ -15,7 +15,6 @@ from ..assignment.select_link import SelectedLink
 from ..design.problem import Problem
 from ..design.result import Result
 from ..errors import InputError
-from ..io.tables.writer import write_csv
 from ..model.demand import Demand
 from ..model.model import Model, as_model
 from ..model.network import Network
@@ -24,6 +23,7 @@ from ..support.arguments import require_type, thread_count
 from ..support.arrays import Floats
 from ..support.atomic_files import FilePath, write_text
 from ..support.messages import keeping_journal
+from ..tables.writer import write_csv
 from .blocks import Answer, Note, Section
 from .effects import by_load
 from .export import tables

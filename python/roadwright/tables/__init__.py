@@ -1,1 +1,1 @@
-"""Tables under named columns, whether they come from files or from data frames."""
+"""Tables from text files, workbooks, GIS files and data frames, whatever they hold."""

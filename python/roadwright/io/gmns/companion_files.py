@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...support.messages import warn
 from ...tables.columns import GEOMETRY, Column
+from ...tables.opening import open_table
+from ...tables.source import Source
 from ...tables.table import Table
 from ..options import NetworkOptions
-from ..source import Source
-from ..tables.opening import open_table
 
 # What stays as link.csv has it.
 _NOT_APPLIED = {

@@ -20,10 +20,10 @@ from ...model.units import (
 from ...support.arrays import Floats
 from ...support.messages import option, warn
 from ...tables.columns import number, text
+from ...tables.opening import open_table
+from ...tables.source import Source
 from ...tables.table import Table
 from ..options import NetworkOptions
-from ..source import Source
-from ..tables.opening import open_table
 
 # These columns and `time_unit` are our own, so that a written network keeps its equilibrium.
 FACTORS = {"toll_factor": 0.0, "distance_factor": 0.0, "demand_multiplier": 1.0}

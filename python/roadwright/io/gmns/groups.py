@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ...model.uses import words_of
 from ...tables.columns import keyword, text
-from ..source import Source
-from ..tables.opening import open_table
+from ...tables.opening import open_table
+from ...tables.source import Source
 
 _COLUMNS = (text("use_group"), text("uses"), text("mode"))
 

@@ -17,12 +17,12 @@ from ...model.units import PER_HOUR
 from ...model.uses import CARS_ALONE, Uses
 from ...support.messages import warn
 from ...tables.columns import POWER, B, Column, number, text
+from ...tables.header import find_header
+from ...tables.opening import open_table
+from ...tables.source import Source
 from ...tables.table import Table
 from ..kinds import TURNS
 from ..options import NetworkOptions
-from ..source import Source
-from ..tables.header import find_header
-from ..tables.opening import open_table
 
 COLUMNS = (
     *(Column("ib_link_id"), Column("ob_link_id"), text("node_id"), text("allowed_uses")),

@@ -11,10 +11,10 @@ from ...model.producers import follow_taplite
 from ...model.units import METRES
 from ...support.messages import assume
 from ...tables.columns import Column, number
+from ...tables.opening import open_table
 from ...tables.sheet import watching
+from ...tables.source import Source
 from ...tables.table import Table
-from ..source import Source
-from ..tables.opening import open_table
 from .config import Config
 
 _START, _END = "demand_period_starting_hours", "demand_period_ending_hours"

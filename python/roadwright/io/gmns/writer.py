@@ -17,7 +17,7 @@ from ...model.uses import CARS_ALONE
 from ...support.arguments import require_type
 from ...support.atomic_files import FilePath, write_text
 from ...support.ids import Id, joined
-from ..tables.writer import write_csv
+from ...tables.writer import write_csv
 from .written_links import link_columns, movement_columns
 from .written_nodes import Nodes
 

@@ -13,10 +13,10 @@ from ...support.arrays import Flags
 from ...support.ids import Id, Ids, id_column, joined, positions
 from ...support.messages import assume, option, remarks, warn
 from ...tables.columns import Column, keyword, text
+from ...tables.opening import open_table
+from ...tables.source import Source
 from ...tables.table import Table, parse_id
 from ..options import NetworkOptions
-from ..source import Source
-from ..tables.opening import open_table
 from .taplite import read_settings
 
 ZONE_COLUMNS = (

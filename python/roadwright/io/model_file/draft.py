@@ -15,8 +15,8 @@ from ...model.demand import LABELS, LONG_COLUMNS
 from ...tables.cells import values_of
 from ...tables.columns import keyword
 from ...tables.sheet import match_columns
+from ...tables.source import Source
 from ..omx import is_omx, names_in
-from ..source import Source
 from .guesses import GUESS, LinkGuesses
 from .sorting import Sorted
 

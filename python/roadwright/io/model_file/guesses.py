@@ -22,10 +22,10 @@ from ...support.messages import keeping_journal
 from ...tables.cells import says_nothing, values_of
 from ...tables.columns import keyword
 from ...tables.sheet import match_columns
+from ...tables.source import Source
 from ..gmns.companion_files import names_beside
 from ..networks import network_from
 from ..options import NetworkOptions
-from ..source import Source
 from .sorting import LINK_COLUMNS, Sorted
 
 GUESS = "guess"

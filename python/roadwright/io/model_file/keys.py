@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...support.messages import warn
 from ...support.text import listing
 from ...tables.sheet import nearest
-from ..source import Source
+from ...tables.source import Source
 
 if sys.version_info >= (3, 11):
     import tomllib

@@ -22,10 +22,10 @@ from ...model.units import Units, warn_of_other_units
 from ...model.uses import Uses
 from ...support.messages import Journal, journals, keeping_journal, warn
 from ...tables.columns import keyword
+from ...tables.source import Source
 from ..networks import link_file, network_from
 from ..options import NETWORK_FILES, NetworkOptions, names_to_ignore
 from ..readers import demand_parts_from, projects_from
-from ..source import Source
 from .keys import checked_content
 
 _PLAIN_OPTIONS = ("zones", "through_zones", "directed", "capacity_per_lane", "u_turns")

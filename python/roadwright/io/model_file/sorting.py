@@ -13,13 +13,13 @@ from ...model.demand import LABELS, LONG_COLUMNS
 from ...model.link_rows import link_columns
 from ...model.turns import TURN_COLUMNS
 from ...tables.columns import Column, keyword
+from ...tables.opening import open_sheet
 from ...tables.sheet import PLAIN, Sheet, match_columns
+from ...tables.source import Source
 from ..kinds import PROJECT_MARKS, lists_turns
 from ..omx import is_omx
 from ..readers import demand_parts_from
-from ..source import Source
 from ..tables.nodes import PLACED_NODE_COLUMNS
-from ..tables.opening import open_sheet
 from ..tntp.file import is_tntp
 
 _SUFFIXES = [
@@ -104,8 +104,8 @@ def _expanded(paths: Sequence[Path]) -> list[Path]:
 
 
 def _sheets_of(source: Source) -> Iterator[Source]:
-    from ..gis import layer_names
-    from ..tables.workbook import Workbook
+    from ...tables.gis import layer_names
+    from ...tables.workbook import Workbook
 
     names = []
     if source.path.suffix.lower() == ".gpkg":

@@ -1,1 +1,1 @@
-"""CSV files and workbooks, and the tables that Roadwright reads from them."""
+"""The tables of demand, nodes, projects and the lookup."""

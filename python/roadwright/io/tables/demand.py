@@ -15,15 +15,15 @@ from ...support.messages import quoted, remarks, warn
 from ...support.text import listing
 from ...tables.cells import PLACEHOLDERS
 from ...tables.columns import keyword
+from ...tables.grid import Grid, grids
+from ...tables.header import Header, only_sheet, ranked_headers, top_rows
 from ...tables.numerals import readings
+from ...tables.opening import TOTALS, open_sheet, sheet_under, sheet_with
 from ...tables.sheet import Naming, nearest
+from ...tables.source import Source
 from ...tables.table import Table, parse_id
 from ...tables.typos import warn_of_near_twins, warn_of_transposed
 from ..kinds import DEMAND
-from ..source import Source
-from .grid import Grid, grids
-from .header import Header, only_sheet, ranked_headers, top_rows
-from .opening import TOTALS, open_sheet, sheet_under, sheet_with
 
 
 def read_demand_table(source: Source, column: str | None, naming: Naming) -> list[Part]:

@@ -13,11 +13,11 @@ from ...support.messages import quoted, warn
 from ...support.text import listing
 from ...tables.cells import values_of
 from ...tables.columns import PARAMETERS, Column, keyword
+from ...tables.opening import open_sheet
 from ...tables.sheet import Naming, Sheet, match_columns, nearest
+from ...tables.source import Source
 from ...tables.table import Table, parse_id
 from ..kinds import LOOKUP
-from ..source import Source
-from .opening import open_sheet
 
 
 def open_lookup(source: Source, columns: Sequence[Column]) -> Sheet:

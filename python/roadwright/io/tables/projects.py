@@ -20,11 +20,11 @@ from ...support.messages import quoted, warn
 from ...tables import columns as known
 from ...tables.columns import number, text
 from ...tables.directions import Ways, opposite_rows, warn_of_listed_twice, ways_of
+from ...tables.opening import open_sheet
 from ...tables.sheet import Naming, Sheet
+from ...tables.source import Source
 from ...tables.table import Table
 from ..kinds import PROJECT_MARKS
-from ..source import Source
-from .opening import open_sheet
 
 _Value = TypeVar("_Value")
 

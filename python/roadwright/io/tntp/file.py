@@ -14,8 +14,8 @@ from ...tables.columns import Column, keyword
 from ...tables.notation import Notation
 from ...tables.numerals import readings
 from ...tables.sheet import match_columns
+from ...tables.source import Source, with_plain_line_ends
 from ...tables.table import Row, Table
-from ..source import Source, with_plain_line_ends
 
 _TAG = re.compile(r"\s*<([^<>\n]*)>(.*)")
 _KNOWN_TAG = re.compile(r"^[^\S\n]*<\s*(number|end|first|total)[\s_]*(of|thru|od)", re.I | re.M)

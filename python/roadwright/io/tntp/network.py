@@ -15,8 +15,8 @@ from ...support.arrays import Flags, Floats
 from ...support.messages import Heading, and_more, journals, remarks, warn
 from ...tables.columns import FROM, PARAMETERS, TO, Column
 from ...tables.sheet import match_columns
+from ...tables.source import Source
 from ...tables.table import Table, parse_id
-from ..source import Source
 from .file import TntpFile
 
 _STANDARD_ORDER = ("from", "to", "capacity", "length", "free_flow_time", "b", "power")

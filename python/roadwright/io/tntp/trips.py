@@ -13,8 +13,8 @@ from ...model.demand import Demand
 from ...support.arrays import Floats
 from ...support.ids import Ids
 from ...support.messages import quoted, remarks, warn
+from ...tables.source import Source
 from ...tables.table import Row, Table
-from ..source import Source
 from .file import TntpFile
 from .scan import plain_entries
 

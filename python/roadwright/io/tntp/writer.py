@@ -21,7 +21,7 @@ from ...support.limits import LIMITS
 from ...support.messages import warn
 from ...support.text import listing
 from ...tables.numerals import number_text
-from ..tables.writer import write_csv
+from ...tables.writer import write_csv
 
 _LINK_HEADINGS = "init_node term_node capacity length free_flow_time b power speed toll link_type"
 _ENTRIES_PER_LINE = 5

@@ -14,7 +14,6 @@ import numpy as np
 from ...assignment.link_costs import CostWeights
 from ...errors import InputError
 from ...io import write_gmns, write_tntp
-from ...io.tables.writer import write_csv
 from ...model.geometry import link_lines, node_points, to_wgs_84
 from ...model.model import Model, Scenario
 from ...model.network import Network
@@ -23,6 +22,7 @@ from ...support.arrays import Floats
 from ...support.atomic_files import write_text
 from ...support.ids import positions
 from ...support.messages import warn
+from ...tables.writer import write_csv
 from ..effects import Change, Effects
 from ..map.layout import are_degrees
 from ..traffic import Traffic, ZonePairs, quietly

@@ -11,12 +11,12 @@ from pathlib import PurePosixPath
 from typing import Any
 from xml.etree import ElementTree
 
-from ...errors import InputError
-from ...support.extras import import_extra
-from ...support.messages import quoted
-from ...support.text import listing
-from ...tables.numerals import TypedNumber, number_text
-from ..source import Source
+from ..errors import InputError
+from ..support.extras import import_extra
+from ..support.messages import quoted
+from ..support.text import listing
+from .numerals import TypedNumber, number_text
+from .source import Source
 
 # A sheet is loaded as a full rectangle, so one stray cell far out could take all memory.
 MAX_CELLS = 50_000_000

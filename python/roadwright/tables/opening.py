@@ -7,19 +7,19 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ...errors import InputError
-from ...support.arrays import Indices
-from ...support.messages import remarks, warn
-from ...tables.cells import Cells
-from ...tables.columns import Column, keyword
-from ...tables.numerals import readings
-from ...tables.sheet import PLAIN, Naming, Sheet, Watch, match_columns, refuse_missing
-from ...tables.table import Origin, Row, Table
-from ..gis import read_layer
-from ..kinds import Kind
-from ..source import Source
+from ..errors import InputError
+from ..support.arrays import Indices
+from ..support.messages import remarks, warn
 from .bulk import read_columns
+from .cells import Cells
+from .choice import Chooser
+from .columns import Column, keyword
+from .gis import read_layer
 from .header import Header, find_header
+from .numerals import readings
+from .sheet import PLAIN, Naming, Sheet, Watch, match_columns, refuse_missing
+from .source import Source
+from .table import Origin, Row, Table
 
 TOTALS = ("total", "totals", "sum", "grandtotal")
 
@@ -30,7 +30,7 @@ def open_table(
     naming: Naming = PLAIN,
     watch: Watch | None = None,
     *,
-    kind: Kind | None = None,
+    kind: Chooser | None = None,
 ) -> Table:
     """The table under the first header that names the required columns."""
     return open_sheet(source, columns, naming, kind=kind).table(columns, naming, watch)
@@ -42,7 +42,7 @@ def open_sheet(
     naming: Naming = PLAIN,
     also: Callable[[str], object] = lambda _: False,
     *,
-    kind: Kind | None = None,
+    kind: Chooser | None = None,
 ) -> Sheet:
     """Of a large file, only these columns, and the headings `also` wanted, are read whole."""
     if source.is_gis:

@@ -8,13 +8,13 @@ from itertools import islice
 
 import numpy as np
 
-from ... import _core
-from ...support.arrays import Indices
-from ...tables.cells import Cells, Coded
-from ...tables.numerals import proven_marks
-from ..source import Source
+from .. import _core
+from ..support.arrays import Indices
+from .cells import Cells, Coded
 from .grid import plain, unguarded
 from .header import Header
+from .numerals import proven_marks
+from .source import Source
 
 LEAST_CHARACTERS = 200_000
 _SAMPLED_ROWS = 200

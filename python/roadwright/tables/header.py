@@ -7,14 +7,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-from ...errors import InputError
-from ...support.messages import option, quoted
-from ...support.text import listing
-from ...tables.columns import Column
-from ...tables.sheet import PLAIN, Naming, match_columns
-from ..kinds import Candidate, Kind
-from ..source import Source
+from ..errors import InputError
+from ..support.messages import option, quoted
+from ..support.text import listing
+from .choice import Candidate, Chooser
+from .columns import Column
 from .grid import Grid, grids
+from .sheet import PLAIN, Naming, match_columns
+from .source import Source
 
 # Titles and notes may stand above the header, up to this many rows.
 SEARCHED_ROWS = 50
@@ -37,7 +37,7 @@ class Header:
 
 
 def find_header(
-    source: Source, columns: Sequence[Column], naming: Naming = PLAIN, kind: Kind | None = None
+    source: Source, columns: Sequence[Column], naming: Naming = PLAIN, kind: Chooser | None = None
 ) -> Header:
     """The first row that names every required column, or else the one that comes closest."""
     best = ranked_headers(source, columns, naming)
@@ -54,7 +54,7 @@ def ranked_headers(source: Source, columns: Sequence[Column], naming: Naming) ->
 
 
 def only_sheet(
-    source: Source, headers: Sequence[Header], naming: Naming, kind: Kind | None
+    source: Source, headers: Sequence[Header], naming: Naming, kind: Chooser | None
 ) -> Header:
     """The first of the headers, unless several sheets could hold that kind of table."""
     first: dict[str, Header] = {}

@@ -14,12 +14,12 @@ from ..errors import InputError
 from ..support.extras import import_extra
 from ..support.messages import option, quoted
 from ..support.text import listing
-from ..tables.cells import cells_of
-from ..tables.columns import Column
-from ..tables.sheet import Naming, Sheet, match_columns
-from ..tables.table import Origin
-from .kinds import Candidate, Kind
+from .cells import cells_of
+from .choice import Candidate, Chooser
+from .columns import Column
+from .sheet import Naming, Sheet, match_columns
 from .source import Source
+from .table import Origin
 
 # By suffix: how such a file starts. GDAL would open anything else by its content, also text that
 # only points to other files or to the network.
@@ -39,7 +39,7 @@ class Layer(Sheet):
 
 
 def read_layer(
-    source: Source, columns: Sequence[Column], naming: Naming, kind: Kind | None
+    source: Source, columns: Sequence[Column], naming: Naming, kind: Chooser | None
 ) -> Layer:
     """The layer that the source's sheet names, or else the one that has the columns."""
     pyogrio = import_extra("pyogrio", "gis", f"{source.name}: reading a GIS file")
@@ -115,7 +115,7 @@ def _choose(
     fields: Any,
     columns: Sequence[Column],
     naming: Naming,
-    kind: Kind | None,
+    kind: Chooser | None,
 ) -> str:
     names = [name for name, _ in layers]
     wanted = {sheet.casefold() for sheet in source.sheets}

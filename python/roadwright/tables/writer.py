@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ...support.atomic_files import FilePath, write_text
-from ...tables.numerals import number_text
+from ..support.atomic_files import FilePath, write_text
+from .numerals import number_text
 
 # Text that a spreadsheet would run, or that would read back without its own first apostrophe.
 FORMULA = re.compile(r"'*\s*[=+\-@]")

@@ -11,10 +11,10 @@ from functools import partial
 from itertools import chain
 from weakref import WeakKeyDictionary
 
-from ...support.messages import quoted
-from ...tables.numerals import TypedNumber
-from ...tables.table import Row
-from ..source import Source, with_plain_line_ends
+from ..support.messages import quoted
+from .numerals import TypedNumber
+from .source import Source, with_plain_line_ends
+from .table import Row
 from .workbook import Workbook
 from .writer import FORMULA
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import sys
 import warnings
 from importlib import import_module
@@ -14,6 +13,7 @@ from .. import __version__
 from ..errors import RoadwrightError, RoadwrightWarning
 from ..support.messages import conventions, keeping_journal, listening
 from .exit_codes import EXIT_BAD_INPUT, EXIT_FAILED, EXIT_INTERRUPTED
+from .streams import surviving_lost_output
 
 # By command: its module, and its line in the help. A module is imported only when its command runs.
 _COMMANDS = {
@@ -61,10 +61,12 @@ class _Commands(click.Group):
         return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            # A name that the terminal's encoding lacks must not cost the result.
-            sys.stdout.reconfigure(errors="backslashreplace")
-        with warnings.catch_warnings(), keeping_journal(), listening(conventions, _show_note):
+        with (
+            surviving_lost_output(),
+            warnings.catch_warnings(),
+            keeping_journal(),
+            listening(conventions, _show_note),
+        ):
             warnings.simplefilter("default", RoadwrightWarning)
             warnings.showwarning = _show_warning
             try:
@@ -72,14 +74,17 @@ class _Commands(click.Group):
             except RoadwrightError as error:
                 click.echo(f"Error: {error}", err=True)
                 ctx.exit(EXIT_BAD_INPUT)
-            except MemoryError:
-                click.echo(
-                    "Error: out of memory. The input is too large for this machine", err=True
-                )
+            except MemoryError as error:
+                _show_end("Error: out of memory. The input is too large for this machine", error)
                 ctx.exit(EXIT_FAILED)
-            except KeyboardInterrupt:
-                click.echo("Interrupted.", err=True)
+            except KeyboardInterrupt as error:
+                _show_end("Interrupted.", error)
                 ctx.exit(EXIT_INTERRUPTED)
+
+
+def _show_end(message: str, cause: BaseException) -> None:
+    """The notes of the cause say where results were kept."""
+    click.echo("\n".join([message, *getattr(cause, "__notes__", ())]), err=True)
 
 
 def _show_note(message: str) -> None:

@@ -14,7 +14,7 @@ import click
 from .. import studies
 from ..io.appraisal import write_tables
 from ..problems.programme.problem import Programme
-from ..report.export.folder import Folder
+from ..report.export.folder import Folder, keeping_results
 from ..search.cluster import connected
 from ..studies.runs import StudyProgress
 from ..support.atomic_files import write_text
@@ -70,7 +70,11 @@ def _how_sure(
         print_rows(_project_rows(study))
     with ending(ended_by):
         if out is not None:
-            with Folder(out).adding() as scratch:
+            with (
+                keeping_results(),
+                Folder(out).drafting(keep_others=True) as draft,
+                draft.adding() as scratch,
+            ):
                 write_tables(
                     scratch, "how_sure", {"Cases": study.cases, "Projects": study.projects}
                 )

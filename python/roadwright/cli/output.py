@@ -14,7 +14,7 @@ from click.core import ParameterSource
 
 from ..design.problem import Problem
 from ..errors import SearchFailed
-from ..report.export.folder import Folder
+from ..report.export.folder import Folder, keeping_results
 from ..report.export.provenance import Provenance, telling
 from ..report.pages.choosing import page_kind
 from ..support.messages import journals
@@ -71,7 +71,7 @@ def check_out(out: Path | None, problem: Problem | None = None) -> None:
 @contextmanager
 def writing(out: Path) -> Iterator[None]:
     provenance = click.get_current_context().meta.get(_PROVENANCE) or Provenance()
-    with bar("Writing the report"), telling(provenance):
+    with bar("Writing the report"), telling(provenance), keeping_results():
         yield
     click.echo(f"Wrote {out / 'report.html'} and the files beside it.", err=True)
 

@@ -27,7 +27,7 @@ from ..tables.writer import write_csv
 from .blocks import Answer, Note, Section
 from .effects import by_load
 from .export import tables
-from .export.folder import Folder
+from .export.folder import Draft, Folder
 from .map.maps import traffic_of
 from .page import page
 from .pages import studies
@@ -85,27 +85,30 @@ def write(
         raise InputError("the study has no results to report")
     told = page_of(problem, best, settings)
     out = Folder(folder, told.inputs, told.also)
-    out.clear()
-    with out.adding() as scratch:
-        tables.write_json(scratch / "result.json", result.to_dict())
-        if not isinstance(result, Result):
-            tables.write_study(scratch, result)
-    with keeping_journal():
-        with out.adding() as scratch:
-            told.write_known(scratch)
-        if not quick:
-            with out.adding() as scratch:
-                told.write_solved(scratch)
-        answer, sections = told.answer(), list(told.sections())
-        trust = Trust(told.model)
-    if lead_of:
-        lead = lead_of(result, told)
-        sections[:0] = [lead.section, _as_section(answer, "The best design")]
-        answer = lead.answer
-    answer.blocks += trust.alerts()
-    sections.append(trust.section(told.traffics, told.counts))
-    title = ": ".join(filter(None, (told.model.title if told.model else "", problem.wording.title)))
-    return _write_page(out, page(title, answer, sections, told.atlas))
+    with out.drafting() as draft:
+        with draft.adding() as scratch:
+            tables.write_json(scratch / "result.json", result.to_dict())
+            if not isinstance(result, Result):
+                tables.write_study(scratch, result)
+        with keeping_journal():
+            with draft.adding() as scratch:
+                told.write_known(scratch)
+            if not quick:
+                with draft.adding() as scratch:
+                    told.write_solved(scratch)
+            answer, sections = told.answer(), list(told.sections())
+            trust = Trust(told.model)
+        if lead_of:
+            lead = lead_of(result, told)
+            sections[:0] = [lead.section, _as_section(answer, "The best design")]
+            answer = lead.answer
+        answer.blocks += trust.alerts()
+        sections.append(trust.section(told.traffics, told.counts))
+        title = ": ".join(
+            filter(None, (told.model.title if told.model else "", problem.wording.title))
+        )
+        _write_page(draft, page(title, answer, sections, told.atlas))
+    return out.written
 
 
 def write_assignment(
@@ -146,41 +149,43 @@ def write_assignment(
     scenarios = [traffic.scenario for traffic in traffics if traffic.scenario]
     lines = _checked_rivers(rivers)
     out = Folder(folder, model.network.source_files)
-    out.clear()
-    with out.adding() as scratch:
-        tables.write_json(scratch / "result.json", scenarios_dict(results, selected, counts))
-        links = [tables.link_columns(traffic, valued=True) for traffic in traffics]
-        for columns, own in zip(links, selected, strict=False):
-            columns["selected_flow"] = own.flow.tolist()
-        tables.write_links(scratch, tables.stacked(links, scenarios), model.network)
-        tables.write_details(scratch, traffics)
-        if selected:
-            write_csv(
-                scratch / "select_link.csv",
-                tables.stacked([own.pairs for own in selected], scenarios),
-            )
-        if counts:
-            write_csv(scratch / "count_results.csv", counts.links)
-    busiest = by_load(model, scenarios)
-    order = sorted(range(len(traffics)), key=lambda at: busiest.index(scenarios[at]))
-    pairs = ZonePairs(model, busiest[0])
-    with keeping_journal():
-        with out.adding() as scratch:
-            tables.write_network(scratch, model)
-            tables.write_zones(scratch, pairs, {"time": pairs.times(traffics[order[0]], threads)})
-        selected = [selected[at] for at in order if selected]
-        told = AssignmentPage(model, [traffics[at] for at in order], selected, counts, lines)
-        return _write_page(out, told.text(float(pairs.trips.sum())))
+    with out.drafting() as draft:
+        with draft.adding() as scratch:
+            tables.write_json(scratch / "result.json", scenarios_dict(results, selected, counts))
+            links = [tables.link_columns(traffic, valued=True) for traffic in traffics]
+            for columns, selection in zip(links, selected, strict=False):
+                columns["selected_flow"] = selection.flow.tolist()
+            tables.write_links(scratch, tables.stacked(links, scenarios), model.network)
+            tables.write_details(scratch, traffics)
+            if selected:
+                write_csv(
+                    scratch / "select_link.csv",
+                    tables.stacked([selection.pairs for selection in selected], scenarios),
+                )
+            if counts:
+                write_csv(scratch / "count_results.csv", counts.links)
+        busiest = by_load(model, scenarios)
+        order = sorted(range(len(traffics)), key=lambda at: busiest.index(scenarios[at]))
+        pairs = ZonePairs(model, busiest[0])
+        with keeping_journal():
+            with draft.adding() as scratch:
+                tables.write_network(scratch, model)
+                tables.write_zones(
+                    scratch, pairs, {"time": pairs.times(traffics[order[0]], threads)}
+                )
+            selected = [selected[at] for at in order if selected]
+            told = AssignmentPage(model, [traffics[at] for at in order], selected, counts, lines)
+            _write_page(draft, told.text(float(pairs.trips.sum())))
+    return out.written
 
 
 def _as_section(answer: Answer, heading: str) -> Section:
     return Section(heading, [Note(answer.sentence, style="lead"), *answer.blocks])
 
 
-def _write_page(out: Folder, text: str) -> list[Path]:
-    with out.adding() as scratch:
+def _write_page(draft: Draft, text: str) -> None:
+    with draft.adding() as scratch:
         write_text(scratch / "report.html", text)
-    return list(dict.fromkeys(out.written))
 
 
 def _checked_rivers(rivers: Sequence[ArrayLike]) -> list[Floats]:

@@ -6,6 +6,7 @@ dies, which is how a later writer tells an abandoned folder from one in use.
 
 from __future__ import annotations
 
+import itertools
 import os
 import platform
 import re
@@ -13,7 +14,7 @@ import shutil
 import sys
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
@@ -30,6 +31,7 @@ _SCRATCH_NAME = re.compile(r"\.writing-[0-9a-f]{16}")
 _LOCK, _FILES = "roadwright.lock", "files"
 # Some network drives keep locks to each machine, so another's folder must also be this old.
 _FOREIGN_SECONDS = 24 * 3600
+_FOLDER_LOCK = ".roadwright.lock"
 
 
 @contextmanager
@@ -57,13 +59,78 @@ def write_text(path: FilePath, text: str) -> Path:
     return write_bytes(path, text.encode("utf-8"))
 
 
+def move_all(moves: Iterable[tuple[Path, Path]]) -> None:
+    """Moves each file to a place that is free. If one move fails, the others are taken back."""
+    begun = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            begun.append((source, target))
+            source.replace(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not source.exists():
+                with suppress(OSError):
+                    target.replace(source)
+        raise
+
+
+def keep_beside(folder: Path, name: Path) -> Path:
+    """Renames a folder to `name`, with a number after it if that is taken."""
+    for number in itertools.count(1):
+        target = name if number == 1 else name.with_name(f"{name.name}-{number}")
+        if not os.path.lexists(target):
+            try:
+                return folder.rename(target)
+            except OSError:
+                if not os.path.lexists(target):
+                    raise
+    raise AssertionError("the numbers do not end")
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Waits until no other run holds the folder, and holds it for the block."""
+    path = folder / _FOLDER_LOCK
+    if sys.platform == "win32":
+        # The system deletes this file when its holder closes it or dies.
+        for attempts_left in reversed(range(1200)):
+            try:
+                handle = os.open(path, os.O_CREAT | os.O_EXCL | os.O_TEMPORARY)
+                break
+            except (FileExistsError, PermissionError):
+                if not attempts_left:
+                    raise
+                time.sleep(0.05)
+        try:
+            yield
+        finally:
+            os.close(handle)
+    else:
+        while True:
+            with path.open("ab") as lock:
+                with suppress(OSError):  # Some drives have no locks.
+                    fcntl.flock(lock, fcntl.LOCK_EX)
+                # The last holder deletes the file, and a lock on a deleted file keeps nobody out.
+                try:
+                    if not os.path.samestat(os.fstat(lock.fileno()), path.stat()):
+                        continue
+                except FileNotFoundError:
+                    continue
+                try:
+                    yield
+                finally:
+                    path.unlink(missing_ok=True)
+                return
+
+
 @contextmanager
 def scratch_folder(parent: Path) -> Iterator[Path]:
     """An empty folder under `parent`, which is removed when the block ends."""
     parent.mkdir(parents=True, exist_ok=True)
     remove_abandoned(parent)
     while True:
-        folder = parent / (_own_prefix() + os.urandom(4).hex())
+        folder = parent / (_machine_prefix() + os.urandom(4).hex())
         folder.mkdir()
         try:
             # Until it is locked, another writer may take the folder for abandoned.
@@ -86,7 +153,7 @@ def remove_abandoned(parent: Path) -> None:
                 _remove_if_abandoned(parent / name)
 
 
-def _own_prefix() -> str:
+def _machine_prefix() -> str:
     return f".writing-{zlib.crc32(os.fsencode(platform.node())):08x}"
 
 
@@ -111,7 +178,7 @@ def _claim(folder: Path) -> IO[bytes] | None:
 def _remove_if_abandoned(folder: Path) -> None:
     """Raises `OSError` if it is in use, or holds files but no lock and so is not ours."""
     is_old = time.time() - folder.stat().st_mtime > _FOREIGN_SECONDS
-    if folder.is_symlink() or not (is_old or folder.name.startswith(_own_prefix())):
+    if folder.is_symlink() or not (is_old or folder.name.startswith(_machine_prefix())):
         return
     if (folder / _LOCK).exists():
         if sys.platform == "win32":

@@ -174,12 +174,14 @@ def read_projects(
     return projects_from([source], names_to_ignore(ignore))
 
 
-def projects_from(sources: Sequence[Source], ignore: Collection[str]) -> list[Project]:
-    """Those of one file may require those of another."""
+def projects_from(
+    sources: Sequence[Source], ignore: Collection[str], named: Collection[str] = ()
+) -> list[Project]:
+    """Those of one file may require those of another. Limits and effects use `named` headings."""
 
     def read(source: Source, others: Collection[str] | None) -> list[Project]:
         if not is_tntp(source):
-            return read_project_table(source, Naming(ignore=ignore), others)
+            return read_project_table(source, Naming(ignore=ignore), others, named)
         if projects := TntpNetwork(source).projects():
             return projects
         raise InputError(

@@ -149,7 +149,15 @@ class ModelFile:
         files = keys.get("file", [])
         names = [files] if isinstance(files, str) else files
         sources = [self._source(name, keys, "projects.file") for name in names]
-        return projects_from(sources, self._ignored(keys))
+        return projects_from(sources, self._ignored(keys), self._named_headings())
+
+    def _named_headings(self) -> list[str]:
+        """The columns of the projects that limits and effects name."""
+        limits, effects = self.content.get("limits", ()), self.content.get("effects", {})
+        names = [name for limit in limits for name in (limit.get("sum"), *limit.get("where", ()))]
+        for rate in (effect.get("rate") for effect in effects.values()):
+            names += rate.values() if isinstance(rate, dict) else [rate]
+        return [name for name in names if isinstance(name, str)]
 
     def _options(
         self, units: Units, classes: Mapping[str, VehicleClass], parts: list[Part]

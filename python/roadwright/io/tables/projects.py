@@ -1,55 +1,36 @@
-"""projects.csv: one row for each link that a project touches."""
+"""projects.csv: one row for each link or corridor that a project touches."""
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ...errors import InputError
-from ...model.link_finder import reverse_id
-from ...model.link_rows import LINK_TYPE, class_toll_columns, settle_a_and_b, uses_in
-from ...model.network import LINK_PARAMETERS
-from ...model.projects import LinkChange, Project
-from ...model.turns import PENALTY, VIA, penalties_in
+from ...model.link_rows import settle_a_and_b
+from ...model.projects import Project
 from ...support.messages import quoted, warn
-from ...tables import columns as known
-from ...tables.columns import number, text
-from ...tables.directions import Ways, opposite_rows, warn_of_listed_twice, ways_of
+from ...tables.columns import keyword, number, text
+from ...tables.gis import Layer
 from ...tables.opening import open_sheet
-from ...tables.sheet import Naming, Sheet
+from ...tables.sheet import Naming, Sheet, match_columns
 from ...tables.source import Source
 from ...tables.table import Table
 from ..kinds import PROJECT_MARKS
+from .project_changes import CHANGE_COLUMNS, link_changes, open_ended_columns, optional_numbers
 
 _Value = TypeVar("_Value")
 
-_NUMBERS = (*LINK_PARAMETERS, "lanes", "preload")
-_PARAMETERS = [
-    replace(column, synonyms=f"{column.synonyms} VDF_fftt1 VDF_fftt")
-    if column is known.FREE_FLOW_TIME
-    else column
-    for column in known.PARAMETERS
-]
+_YEARS = ("build_years", "year", "earliest_year", "latest_year")
 _COLUMNS = (
     *PROJECT_MARKS,
-    *(column.optional() for column in (known.FROM, known.TO, known.LINK, VIA, PENALTY)),
-    *(
-        half
-        for column in (*_PARAMETERS, known.LANES, known.PRELOAD)
-        for half in column.optional().by_direction()
-    ),
-    *(*known.DIRECTIONS, known.USES, known.MODES, known.DELAY_FUNCTION, known.GEOMETRY),
-    *(text("street", "street_name link_name road_name", any_of=True), LINK_TYPE),
-    text("group"),
+    *CHANGE_COLUMNS,
+    text("group", "groups"),
     text("requires", "require depends_on prerequisite prerequisites"),
-    text("committed"),
-    number("build_years"),
-    number("yearly_benefit"),
+    *map(text, ("committed", "baseline")),
+    *map(number, (*_YEARS, "yearly_benefit", "maintenance", "life")),
 )
 # How a heading's brackets say so.
 _MULTIPLES = {
@@ -57,139 +38,137 @@ _MULTIPLES = {
     "millions": r"m|mn|mi[lo]|millions?",
     "billions": r"bn?|billions?",
 }
-_ACTIONS = {
-    **dict.fromkeys(("add", "new"), "add"),
-    **dict.fromkeys(("change", "modify"), "change"),
-    **dict.fromkeys(("close", "remove"), "close"),
-}
 
 
 def read_project_table(
-    source: Source, naming: Naming, others: Collection[str] | None = ()
+    source: Source, naming: Naming, others: Collection[str] | None = (), named: Collection[str] = ()
 ) -> list[Project]:
-    """`others` are the projects of other files, which these may require; `None` if any may be."""
-    return projects_in(open_sheet(source, _COLUMNS, naming, lambda _: True), naming, others)
+    return projects_in(open_sheet(source, _COLUMNS, naming, lambda _: True), naming, others, named)
 
 
-def projects_in(sheet: Sheet, naming: Naming, others: Collection[str] | None = ()) -> list[Project]:
-    naming = settle_a_and_b(sheet, naming)
-    columns = [*_COLUMNS, *class_toll_columns(sheet.headings, naming, None)]
-    table = sheet.table(columns, naming, lambda _: True)
+def projects_in(
+    sheet: Sheet, naming: Naming, others: Collection[str] | None = (), named: Collection[str] = ()
+) -> list[Project]:
+    """The projects of a table, in the order of their first rows.
+
+    Args:
+        others: The projects of other files, which these may require; `None` if any may be.
+        named: The headings that a model's limits and effects name, which are therefore read.
+    """
+    table, attributes = _table_and_attributes(sheet, settle_a_and_b(sheet, naming), named)
     rows_of: dict[str, list[int]] = {}
     for row, name in enumerate(table.texts("project")):
         if not name:
             raise table.error(row, "project", "expected a project's name, found an empty cell")
         rows_of.setdefault(name, []).append(row)
-    changes = _link_changes(table)
-    _warn_of_multiples(table)
-    _warn_of_increments(table)
-    costs = _optional_numbers(table, "cost")
-    groups = [group or None for group in table.names("group")]
-    if sum(any(groups[row] == "0" for row in rows) for rows in rows_of.values()) > 1:
-        place = table.place(groups.index("0"), "group")
-        warn(f"{place}: 0 is read as a group's name. For no group, leave the cell empty")
-    requires = [
-        required_names(table, row, cell, {*rows_of, *others}) if others is not None else []
-        for row, cell in enumerate(table.names("requires"))
-    ]
-    said = table.texts("committed")
-    committed = [
-        bool(flag) if cell else None
-        for flag, cell in zip(table.flags("committed", default=False), said, strict=True)
-    ]
-    years = _optional_numbers(table, "build_years")
-    table.refuse(
-        np.array([(count or 0) % 1 > 0 for count in years]),
-        "build_years",
-        "expected a whole number",
+    numeric = {h: cells for h, cells in attributes.items() if not naming.ignores(h)}
+    changes = link_changes(
+        table,
+        _works_shares(table, rows_of),
+        [
+            {h: cells[row] for h, cells in numeric.items() if isinstance(cells[row], int | float)}
+            for row in range(len(table))
+        ],
+        sheet.crs if isinstance(sheet, Layer) else None,
     )
-    benefits = [
-        None if math.isnan(x) else x
-        for x in table.numbers("yearly_benefit", default=math.nan).tolist()
+    _warn_of_multiples(table)
+    columns = _project_values(table, rows_of)
+    known = None if others is None else {*rows_of, *others}
+    requires = [
+        required_names(table, row, cell, known) if known is not None else []
+        for row, cell in enumerate(table.names("requires"))
     ]
     projects = []
     for name, rows in rows_of.items():
-        cost = _one_value(table, "cost", costs, rows)
-        if cost is None:
+        values = {key: _one_value(table, key, cells, rows) for key, cells in columns.items()}
+        given: dict[str, Any] = {key: value for key, value in values.items() if value is not None}
+        if "cost" not in given and not given.get("baseline"):
             raise table.error(rows[0], "cost", f"expected a cost on a row of project {name}")
-        projects.append(
-            Project(
-                name,
-                cost,
-                [change for row in rows for change in changes[row]],
-                group=_one_value(table, "group", groups, rows),
-                requires=list(dict.fromkeys(other for row in rows for other in requires[row])),
-                committed=bool(_one_value(table, "committed", committed, rows)),
-                build_years=int(_one_value(table, "build_years", years, rows) or 0),
-                yearly_benefit=_one_value(table, "yearly_benefit", benefits, rows) or 0.0,
-            )
-        )
+        given.setdefault("cost", 0.0)
+        given["changes"] = [change for row in rows for change in changes[row]]
+        given["requires"] = list(dict.fromkeys(other for row in rows for other in requires[row]))
+        given["attributes"] = _attributes_of(attributes, rows)
+        try:
+            projects.append(Project(name, **given))
+        except InputError as error:
+            raise table.error(rows[0], None, str(error)) from None
     return projects
 
 
-def _link_changes(table: Table) -> list[list[LinkChange]]:
-    """By row. One whose way back has values of its own makes two changes."""
-    actions, ways = table.choices("action", _ACTIONS), ways_of(table, two_way=False)
-    tails, heads, links, vias = map(table.optional_ids, ("from", "to", "link", "via"))
-    forth: dict[str, Sequence[Any]] = {name: _optional_numbers(table, name) for name in _NUMBERS}
-    back = {name: _optional_numbers(table, f"{name}_ba") for name in _NUMBERS}
-    forth["penalty"] = [None if math.isnan(time) else time for time in penalties_in(table)]
-    forth["allowed_uses"] = [cell or None for cell in uses_in(table, {})]
-    forth["delay_function"] = [cell or None for cell in table.texts("delay_function")]
-    tolls = {
-        n[5:]: _optional_numbers(table, n)
-        for n in table
-        if n.startswith("toll_") and n != "toll_ba"
-    }
+def _table_and_attributes(
+    sheet: Sheet, naming: Naming, named: Collection[str]
+) -> tuple[Table, dict[str, list[Any]]]:
+    """The known columns; and by heading, the cells of every other one, as numbers or as text."""
+    columns = [*_COLUMNS, *open_ended_columns(sheet.headings, naming)]
+    matches = match_columns(sheet.headings, columns, naming)
+    # Where a project has both a name and an id, the one that is not its name is kept too.
+    known = {at for name, found in matches.items() for at in found if name != "project"}
+    positions = {h: at for at, h in enumerate(sheet.headings) if h and at not in known}
+    wanted = set(map(keyword, named)) - {word for column in columns for word in column.keywords}
+    columns += [text(heading) for heading in positions if keyword(heading) in wanted]
+    table = sheet.table(columns, naming, lambda _: True)
+    positions.pop(table.headings["project"].heading, None)
+    cells = {heading: sheet.cells[at] for heading, at in positions.items()}
+    # The costs may settle the decimal mark of the others.
+    cells[""] = sheet.cells[matches["cost"][0]]
+    rest = Table(sheet.origin, cells, positions, [""])
+    return table, {h: _numbers_or_texts(rest, h) for h in positions if rest.has(h)}
 
-    labels = {"name": "street", "link_type": "link_type", "geometry": "geometry"}
-    shown = {name: table.texts(column) for name, column in labels.items()}
-    ways = _without_doubles(table, ways, (tails, heads), [actions, vias])
 
-    def changes(row: int) -> list[LinkChange]:
-        given: dict[str, Any] = {name: values[row] for name, values in forth.items()}
-        if actions[row] == "add" and vias[row] is None:
-            given |= {name: cells[row] or None for name, cells in shown.items()}
-        given |= {"via": vias[row], "source": table.place(row)}
-        given["class_tolls"] = {
-            name: own[row] for name, own in tolls.items() if own[row] is not None
-        }
-        own_back: dict[str, Any] = {
-            name: values[row] for name, values in back.items() if values[row] is not None
-        }
-        if not ways.back[row] or (ways.forth[row] and not own_back):
-            both = bool(ways.back[row])
-            return [
-                LinkChange(
-                    actions[row], tails[row], heads[row], link=links[row], two_way=both, **given
-                )
-            ]
-        if tails[row] is None:
-            raise InputError("a row with a way back of its own needs its from and to nodes")
-        name = (
-            reverse_id(links[row])
-            if actions[row] == "add" and ways.forth[row] and links[row]
-            else links[row]
-        )
-        made = [LinkChange(actions[row], heads[row], tails[row], link=name, **given | own_back)]
-        if ways.forth[row]:
-            made.insert(
-                0, LinkChange(actions[row], tails[row], heads[row], link=links[row], **given)
-            )
-        return made
+def _numbers_or_texts(table: Table, column: str) -> list[Any]:
+    """`None` for an empty cell. Codes with leading zeros stay text."""
+    texts = [cell or None for cell in table.texts(column)]
+    if any(re.match(r"0[0-9]|[a-zA-Z]", cell) for cell in texts if cell):
+        return texts
+    try:
+        numbers = optional_numbers(table, column, signed=True)
+    except InputError:
+        return texts
+    return [int(x) if x is not None and x.is_integer() else x for x in numbers]
 
-    found = []
-    for row in range(len(table)):
-        try:
-            found.append(changes(row))
-        except InputError as error:
-            raise table.error(row, None, str(error)) from None
+
+def _attributes_of(attributes: Mapping[str, list[Any]], rows: list[int]) -> dict[str, Any]:
+    """Values that differ between a project's rows are listed with semicolons."""
+    found = {}
+    for heading, cells in attributes.items():
+        if values := list(dict.fromkeys(cells[row] for row in rows if cells[row] is not None)):
+            found[heading] = values[0] if len(values) == 1 else "; ".join(map(str, values))
     return found
+
+
+def _project_values(table: Table, rows_of: Mapping[str, list[int]]) -> dict[str, Sequence[Any]]:
+    """By keyword of `Project`, and by row: what is said once for a whole project."""
+    values: dict[str, Sequence[Any]] = {
+        name: optional_numbers(table, name, signed=name == "yearly_benefit")
+        for name in ("cost", "yearly_benefit", "maintenance", "life")
+    }
+    for name in _YEARS:
+        years = optional_numbers(table, name)
+        table.refuse(np.array([(x or 0) % 1 > 0 for x in years]), name, "expected a whole number")
+        # A GIS field of numbers often holds 0 where it was left empty.
+        is_date = name != "build_years"
+        values[name] = [None if x is None or (is_date and x == 0) else int(x) for x in years]
+    values["life"] = [life or None for life in values["life"]]
+    for name in ("committed", "baseline"):
+        flags = zip(table.flags(name, default=False).tolist(), table.texts(name), strict=True)
+        values[name] = [flag if cell else None for flag, cell in flags]
+    values["group"] = groups = [group or None for group in table.names("group")]
+    if sum(any(groups[row] == "0" for row in rows) for rows in rows_of.values()) > 1:
+        place = table.place(groups.index("0"), "group")
+        warn(f"{place}: 0 is read as a group's name. For no group, leave the cell empty")
+    return values
+
+
+def _works_shares(table: Table, rows_of: Mapping[str, list[int]]) -> list[float | None]:
+    """By row: its project's share, which may stand on any of the project's rows."""
+    given = optional_numbers(table, "works_share")
+    shares = {name: _one_value(table, "works_share", given, rows) for name, rows in rows_of.items()}
+    return [shares[name] for name in table.texts("project")]
 
 
 def _warn_of_multiples(table: Table) -> None:
     """A cost in millions beside a value of time in ones would make every project worth building."""
-    for column in filter(table.has, ("cost", "yearly_benefit")):
+    for column in filter(table.has, ("cost", "yearly_benefit", "maintenance")):
         heading = table.headings[column].heading
         for word, pattern in _MULTIPLES.items():
             if re.search(rf"[(\[].*(?<![a-z0-9])({pattern})(?![a-z0-9])", heading, re.IGNORECASE):
@@ -197,43 +176,6 @@ def _warn_of_multiples(table: Table) -> None:
                     f"{table.name}: the numbers under {quoted(heading)} are read as they stand, "
                     f"not as {word}. Budgets and values of time must be in the same unit"
                 )
-
-
-def _warn_of_increments(table: Table) -> None:
-    for column in (name for name in table if name.removesuffix("_ba") in _NUMBERS):
-        cells = table.texts(column)
-        for row in [row for row, cell in enumerate(cells) if cell.startswith("+")][:1]:
-            warn(
-                f"{table.place(row, column)}: {quoted(cells[row])} is read as the new value, not "
-                "as an amount to add"
-            )
-
-
-def _without_doubles(
-    table: Table, ways: Ways, ends: Sequence[Sequence[object]], alike: list[Sequence[object]]
-) -> Ways:
-    """A two-way row whose opposite the same project lists too is one direction."""
-    tails, heads = (np.array(list(map(str, nodes))) for nodes in ends)
-    tails, heads = np.where(ways.forth, [tails, heads], [heads, tails])
-    alike = [table.texts("project"), *alike]
-    has_opposite = (opposite_rows(tails, heads, *alike) >= 0) & (tails != heads)
-    warn_of_listed_twice(table, doubled := ways.forth & ways.back & has_opposite)
-    seen = set()
-    for row, key in enumerate(zip(*alike, tails, heads, table.texts("link"), strict=True)):
-        if key in seen and key[1] == "add":
-            warn(
-                f"{table.place(row)}: the project adds a second link from {tails[row]} to "
-                f"{heads[row]}. If both are meant, give them ids under link"
-            )
-        seen.add(key)
-    return ways._replace(back=ways.back & ~doubled)
-
-
-def _optional_numbers(table: Table, column: str) -> list[float | None]:
-    values = table.amounts(
-        column, default=math.nan, infinite=column.startswith("capacity")
-    ).tolist()
-    return [None if math.isnan(value) else value for value in values]
 
 
 def _one_value(

@@ -45,7 +45,7 @@ class StagedDecisions(Decisions):
             [project.name for project in projects],
             np.outer([project.cost for project in projects], np.arange(count + 1) > 0),
             budget=float(self.budgets.sum()),
-            groups=[project.group for project in projects],
+            groups=[";".join(project.groups) or None for project in projects],
             requires={project.name: project.requires for project in projects},
             committed=[project.name for project in projects if project.committed],
         )

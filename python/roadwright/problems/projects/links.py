@@ -74,7 +74,7 @@ class Layout:
         if change.action == "add":
             name = None if change.link is None else reverse_id(change.link)
             back = replace(change, from_node=change.to_node, to_node=change.from_node, link=name)
-            for one in [change, back][: 1 + change.two_way]:
+            for one in [change, back][: 1 + bool(change.two_way)]:
                 self.touches.append(
                     Touch(index, self.network.num_links + len(self._added), one, place)
                 )
@@ -89,7 +89,7 @@ class Layout:
 
     def _touch_turns(self, finder: LinkFinder, index: int, change: LinkChange, place: str) -> None:
         nodes = change.from_node, change.via, change.to_node
-        for way in [nodes, nodes[::-1]][: 1 + change.two_way]:
+        for way in [nodes, nodes[::-1]][: 1 + bool(change.two_way)]:
             turn = Turn(way, None, 0.0)  # type: ignore[arg-type]
             if not (pairs := finder.turning(turn)):
                 raise InputError(f"{place}: no two links make {turn}")

@@ -94,7 +94,7 @@ class ProjectSelection(NetworkProblem):
                 [project.name for project in self.projects],
                 np.array([(0, project.cost) for project in self.projects]).reshape(-1, 2),
                 budget=model.budget if budget is None else budget,
-                groups=[project.group for project in self.projects],
+                groups=[";".join(project.groups) or None for project in self.projects],
                 requires={project.name: project.requires for project in self.projects},
                 committed=[project.name for project in self.projects if project.committed],
             )

@@ -3,7 +3,7 @@
 import numpy as np
 
 import roadwright as rw
-from roadwright.design.evaluator import Evaluator
+from roadwright.evaluation.evaluator import Evaluator
 
 
 class Formula(Evaluator):

@@ -73,8 +73,8 @@ def test_a_forked_child_uses_highs_after_the_parent_has(first):
     script = f"""
     import multiprocessing
     import highspy
-    from roadwright import highs
-    from test_highs import many_knapsacks
+    from roadwright.support import highs
+    from support.test_highs import many_knapsacks
 
     # Left to itself, HiGHS has no threads to lose in a fork on a machine of two cores.
     run = highspy.Highs.run

@@ -11,7 +11,6 @@ from .assignment.sensitivity import Sensitivity
 from .assignment.skims import Skims
 from .assignment.solved import ClassResult
 from .design.decisions import Decisions
-from .design.evaluator import Batch, Evaluator, FunctionEvaluator
 from .design.moves import Moves
 from .design.problem import Problem
 from .design.result import Progress, Result
@@ -27,6 +26,7 @@ from .errors import (
     SearchFailed,
     StrandedDemandError,
 )
+from .evaluation.evaluator import Batch, Evaluator, FunctionEvaluator
 from .io import (
     read_counts,
     read_demand,

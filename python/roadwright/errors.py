@@ -3,11 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .design.result import Result
-    from .studies import Comparison, HowSure, Sweep
+from typing import Any
 
 
 class RoadwrightError(Exception):
@@ -44,8 +40,8 @@ class SearchFailed(RoadwrightError):
     From `sweep`, `compare` and `how_sure`, `study` holds the runs until then.
     """
 
-    result: Result | None = None
-    study: Sweep | Comparison | HowSure | None = None
+    result: Any = None
+    study: Any = None
 
 
 class CheckpointWriteError(SearchFailed):
@@ -59,7 +55,7 @@ class ClusterError(SearchFailed):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during `solve`. `result` holds the best design found until then."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
 

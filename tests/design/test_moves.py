@@ -12,9 +12,9 @@ import roadwright as rw
 from roadwright import reference
 from roadwright.assignment.routing import Routing
 from roadwright.design.decisions import Decisions
-from roadwright.design.evaluator import Evaluator
 from roadwright.design.moves import Moves
 from roadwright.design.shortest import ShortestPathEvaluator, ShortestPathSpace
+from roadwright.evaluation.evaluator import Evaluator
 from roadwright.search.limits import LimitReached
 
 seeds = st.integers(0, 2**32)

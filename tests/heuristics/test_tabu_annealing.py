@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import roadwright as rw
 from roadwright.design.decisions import Decisions
-from roadwright.design.evaluator import Evaluator
+from roadwright.evaluation.evaluator import Evaluator
 from roadwright.heuristics.neighbourhood import Neighbourhood
 from roadwright.heuristics.tabu import _Trajectory
 from roadwright.methods import Annealing, Tabu

@@ -92,7 +92,7 @@ def test_gmns_and_omx_flags_reach_the_readers(shared):
 
 @pytest.mark.parametrize("command", ["assign", "projects", "check"])
 def test_every_option_that_a_reader_names_is_a_flag(command):
-    files = [p for name in ("io", "tabular") for p in (PACKAGE / name).rglob("*.py")]
+    files = [p for name in ("io", "tables") for p in (PACKAGE / name).rglob("*.py")]
     sources = "".join(path.read_text("utf-8") for path in files)
     named = set(re.findall(r"""option\(["'](\w+)""", sources))
     assert (

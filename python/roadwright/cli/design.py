@@ -14,8 +14,8 @@ from ..design.problem import Problem
 from ..design.result import Result
 from ..design.wording import bound_note
 from ..errors import Interrupted, SearchFailed
+from ..evaluation.cluster import connected
 from ..methods.solving import solve
-from ..search.cluster import connected
 from ..support.text import amount
 from .options import SearchOptions, search_options
 from .output import check_out, ending, print_json, print_rows, writing

@@ -12,10 +12,10 @@ from typing import Any
 import click
 
 from .. import studies
+from ..evaluation.cluster import connected
 from ..io.appraisal import write_tables
 from ..problems.programme.problem import Programme
 from ..report.export.folder import Folder, keeping_results
-from ..search.cluster import connected
 from ..studies.runs import StudyProgress
 from ..support.atomic_files import write_text
 from ..support.text import amount

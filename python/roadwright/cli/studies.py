@@ -14,7 +14,7 @@ import click
 from .. import report, studies
 from ..design.problem import Problem
 from ..errors import SearchFailed
-from ..search.cluster import connected
+from ..evaluation.cluster import connected
 from ..studies.runs import StudyProgress
 from ..support.text import amount, listing
 from .fixed_charge import fixed_charge

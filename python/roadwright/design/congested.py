@@ -17,10 +17,10 @@ from .. import _core
 from ..assignment.cases import Case
 from ..assignment.link_costs import LinkCosts
 from ..errors import ConvergenceWarning
+from ..evaluation.evaluator import Batch, Evaluator
 from ..support.arguments import number
 from ..support.arrays import Floats, Indices
 from .decisions import Designs
-from .evaluator import Batch, Evaluator
 from .space import DesignSpace, digest, sorted_trips
 
 TIGHT_GAP = 1e-10

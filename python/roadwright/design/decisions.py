@@ -12,11 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..support.arguments import number
+from ..support.arrays import Designs as Designs
 from ..support.arrays import Flags, Floats, Indices, frozen
 from ..support.limits import check_count
 from ..support.text import amount
-
-Designs = NDArray[np.uint8]  # one design, or a matrix with one a row
 
 # Lets costs of 0.1 and 0.2 fit a budget of 0.3.
 BUDGET_ROUNDING = 1e-12

@@ -5,21 +5,21 @@ from __future__ import annotations
 import copy
 import threading
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..evaluation.evaluator import Batch, Evaluator
 from ..support.arguments import require_type, thread_count
 from ..support.arrays import Floats, Indices
 from .decisions import Decisions
-from .evaluator import Batch, Evaluator
 from .result import Result
 from .wording import Wording
 
-if TYPE_CHECKING:
-    from ..search.method import Method
+Method = Any  # `roadwright.methods.Method`, which stands on this module
 
 
 class Problem(ABC):
@@ -96,25 +96,25 @@ class Problem(ABC):
 
     def auto_method(self) -> Method | None:
         """What `auto` runs. With `None` it enumerates few designs, and descends among many."""
-        return None
+        return _default_method(self, "auto")
 
     def exact_method(self, tolerance: float) -> Method | None:
         """What `exact` runs. With `None` it enumerates."""
-        return None
+        return _default_method(self, "exact", tolerance)
 
     def ranking_method(self) -> Method | None:
         """What `ranking` runs. With `None` it ranks yes-or-no decisions within the one budget."""
-        return None
+        return _default_method(self, "ranking")
 
     def surrogate_method(
         self, batch: int | None, exploration: float, patience: int | None
     ) -> Method | None:
         """What `surrogate` runs. With `None` it fits a model of yes-or-no decisions."""
-        return None
+        return _default_method(self, "surrogate", batch, exploration, patience)
 
     def accompanied(self, method: Method) -> Method:
         """What `solve` runs in a method's place: itself, or it with work that all results need."""
-        return method
+        return _default_method(self, "accompanied", method) or method
 
     def concluded(self, result: Result) -> Result:
         """What a search returns: this result, or one of a subclass that says more."""
@@ -138,3 +138,8 @@ class Problem(ABC):
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         self._start_afresh()
+
+
+def _default_method(problem: Problem, role: str, *parameters: object) -> Method | None:
+    """Found by name when asked for, so that no problem depends on its methods."""
+    return import_module("roadwright.methods.defaults").default_method(problem, role, *parameters)

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from ..assignment.routing import Routing
+from ..evaluation.evaluator import Batch
 from ..model.delays import open_times
 from ..model.model import Model
 from ..support.arrays import Floats
 from .decisions import Decisions, Designs
-from .evaluator import Batch, MoveEvaluator, Walked
+from .move_evaluator import MoveEvaluator, Walked
 from .moves import Moves
 from .space import DesignSpace
 

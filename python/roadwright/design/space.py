@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..assignment.routing import Routing
+from ..evaluation.evaluator import Evaluator
 from ..model.demand import Demand
 from ..model.model import Model
 from ..model.network import Network
 from ..support.arrays import Indices
 from .decisions import Designs
-from .evaluator import Evaluator
 from .problem import Problem
 
 

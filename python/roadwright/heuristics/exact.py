@@ -16,7 +16,8 @@ class Exact(Method):
     """Branch and bound. Whenever it stops, the result has a valid `lower_bound`.
 
     Args:
-        tolerance: The share by which a design may lie above the bound and count as optimal.
+        tolerance: The share of its saving by which a design may lie above the bound and count as
+            optimal.
     """
 
     tolerance: float = 1e-4

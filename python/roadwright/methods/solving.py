@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..design.problem import Problem
 from ..design.result import Progress, Result
-from ..search.checkpoint import opened
-from ..search.cluster import spread
+from ..evaluation.checkpoint import opened
+from ..evaluation.cluster import spread
 from ..search.method import Method, check_suits
 from ..search.run import run
 from ..search.search import Search

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..design.evaluator import Batch
 from ..design.neighbours import drops
 from ..design.problem import Problem
 from ..design.space import NetworkProblem
 from ..errors import InputError
+from ..evaluation.evaluator import Batch
 from ..model.model import Model, Scenario
 from ..problems.widening.problem import Widening
 from ..support.arguments import require_type, thread_count

@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..design.decisions import Decisions, Designs
-from ..design.evaluator import Batch, Evaluator
-from ..design.layers import Cached, Layer
 from ..design.result import Progress
+from ..evaluation.checkpoint import Checkpoint, Checkpointed
+from ..evaluation.evaluator import Batch, Evaluator
+from ..evaluation.stacking import Cached, StackedEvaluator
 from ..support.arrays import Floats, Indices
-from .checkpoint import Checkpoint, Checkpointed
 from .incumbent import Incumbent
 from .limits import LimitReached, Limits
 
 if TYPE_CHECKING:
-    from .cluster.dispatch import Cluster
+    from ..evaluation.cluster.dispatch import Cluster
 
 _PROGRESS_INTERVAL = 0.05
 
 
-class Metered(Layer):
+class Metered(StackedEvaluator):
     """Counts evaluations, keeps to the limits, and shows every value to the incumbent."""
 
     def __init__(

@@ -34,6 +34,12 @@ class Incumbent:
             limits.evaluations + under_way, limits.seconds, self.objective, self.proof.bound
         )
 
+    def relative_gap(self, tolerance: float) -> float:
+        """A proof's tolerance as a share of the objective, which is how HiGHS takes it."""
+        if not 0 < self.objective < math.inf:
+            return tolerance
+        return 1 - self.proof.cutoff(self.objective, tolerance) / self.objective
+
     def take_in(self, designs: Designs, values: Floats, allowed: Flags, *, counted: bool) -> None:
         """Goes through the values that are not NaN. If `counted`, each costs an evaluation."""
         noise = self._problem.noise

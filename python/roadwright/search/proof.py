@@ -16,7 +16,12 @@ _NEAR_ZERO = 1e-12
 
 
 class Proof:
-    """`bound` never lies above the best objective: it comes down by a rounding error, or goes."""
+    """`bound` never lies above the best objective: it comes down by a rounding error, or goes.
+
+    Attributes:
+        start: The objective from which savings count; `inf` where doing nothing strands trips.
+        rounding: The share of the objective that the arithmetic behind a bound cannot resolve.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -24,6 +29,8 @@ class Proof:
         self._tolerance = 0.0
         self.bound: float | None = None
         self.is_withdrawn = False
+        self.start = math.inf
+        self.rounding = max(_NEAR_ZERO, problem.noise)
 
     def add(self, bound: float, tolerance: float, best: float) -> None:
         if math.isnan(bound):
@@ -38,12 +45,25 @@ class Proof:
         if self.bound is None:
             return
         # Whatever went wrong may have pruned designs, so no later bound is trusted either.
-        self.is_withdrawn = self.is_withdrawn or _refutes(objective, self._highest, self._problem)
-        self.bound = None if self.is_withdrawn else min(self.bound, objective)
+        if self.is_withdrawn or _refutes(objective, self._highest, self._problem):
+            self.withdraw()
+        else:
+            self.bound = min(self.bound, objective)
 
     def covers(self, objective: float) -> bool:
         """Whether the bound has met the objective, within the tolerance."""
-        return self.bound is not None and self.bound >= shifted(objective, -self._tolerance)
+        return self.bound is not None and self.bound >= self.cutoff(objective, self._tolerance)
+
+    def cutoff(self, objective: float, tolerance: float) -> float:
+        """The least bound that proves an objective. The tolerance is a share of its saving, since
+        a region's total may dwarf all that any design saves."""
+        if math.isinf(objective):
+            return objective
+        saving = min(max(self.start - objective, 0), abs(objective))
+        return objective - max(tolerance * saving, self.rounding * abs(objective))
+
+    def withdraw(self) -> None:
+        self.is_withdrawn, self.bound = True, None
 
 
 def confronted(result: Result, objective: float, problem: Problem) -> Result:

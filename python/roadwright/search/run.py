@@ -41,8 +41,8 @@ def begin(search: Search) -> None:
     if search.start is not None and search.evaluations_left < 2:
         search.value(search.start)
     search.baseline = search.value(search.decisions.nothing())
-    if len(search.decisions.committed):
-        search.value(search.decisions.least())
+    least = search.decisions.least()
+    search.incumbent.proof.start = search.value(least) if least.any() else search.baseline
     if search.start is not None:
         search.value(search.start)
 
@@ -54,7 +54,7 @@ def _settle_checkpoint(search: Search) -> None:
     if math.isnan(search.baseline):
         search.baseline = float(checkpoint.recall(search.decisions.nothing()[None])[0])
     if stored := checkpoint.best(
-        search.decisions, shifted(search.best_objective, -search.resolution)
+        search.decisions.allows, shifted(search.best_objective, -search.resolution)
     ):
         search.incumbent.replace(*stored)
     elif math.isfinite(search.best_objective):

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..design.decisions import Designs, allowed_design, as_designs
-from ..design.evaluator import Evaluator, MoveEvaluator
+from ..design.move_evaluator import MoveEvaluator
 from ..design.moves import Moves
 from ..design.problem import Problem
 from ..design.result import Progress, Result, Status, shifted
+from ..evaluation.evaluator import Evaluator
 from ..support.arguments import thread_count, whole_number
 from ..support.arrays import Floats
 from .evaluators import Evaluators, Metered
@@ -177,11 +178,18 @@ class Search:
         if (design != self.best_design).any() and self.decisions.allows(design):
             self.incumbent.break_tie(design, value)
 
+    def cutoff(self, tolerance: float) -> float:
+        """The bound that would prove the best design, to the share `tolerance` of what it saves.
+
+        Where doing nothing strands trips there is no saving, and the share is of the objective.
+        """
+        return self.incumbent.proof.cutoff(self.best_objective, tolerance)
+
     def prove(self, bound: float, *, tolerance: float = 0.0) -> None:
         """Record that no allowed design at all, evaluated or not, is better than `bound`.
 
-        The result is `optimal` once the bound is within the share `tolerance` of the best. If a
-        design is clearly better, now or later, there is a `BoundWarning` and no bound any more.
+        The result is `optimal` once the bound has reached `cutoff(tolerance)`. If a design is
+        clearly better, now or later, there is a `BoundWarning` and no bound any more.
         """
         self.incumbent.prove(float(bound), tolerance)
 

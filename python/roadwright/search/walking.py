@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..design.decisions import Designs
-from ..design.evaluator import Batch, MoveEvaluator
+from ..design.move_evaluator import MoveEvaluator
 from ..design.moves import Moves
 from ..design.result import shifted
+from ..evaluation.evaluator import Batch
 from ..support.arrays import Floats
 from .limits import LimitReached
 

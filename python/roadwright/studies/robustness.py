@@ -12,13 +12,13 @@ import numpy as np
 
 from ..design.result import finite_or_none
 from ..errors import InputError, InputWarning, SearchFailed
+from ..evaluation.checkpoint import opened
+from ..evaluation.cluster import spread
 from ..methods.catalogue import resolve
 from ..problems.programme.problem import Programme
 from ..problems.programme.result import ProgrammeResult
 from ..problems.programme.variations import variations
 from ..problems.projects.appraisal_table import Columns
-from ..search.checkpoint import opened
-from ..search.cluster import spread
 from ..search.method import Method
 from ..search.run import run
 from ..search.search import Search

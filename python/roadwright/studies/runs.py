@@ -10,19 +10,19 @@ from functools import partial
 from itertools import count, takewhile
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..design.evaluator import Evaluator
 from ..design.problem import Problem
 from ..design.result import Progress, Result
 from ..errors import InputError, SearchFailed
+from ..evaluation.checkpoint import opened
+from ..evaluation.cluster import spread
+from ..evaluation.evaluator import Evaluator
 from ..methods.catalogue import resolve
-from ..search.checkpoint import opened
-from ..search.cluster import spread
 from ..search.method import Method, check_suits
 from ..search.run import run as run_search
 from ..search.search import Search
 
 if TYPE_CHECKING:
-    from ..search.cluster.worker import Resident
+    from ..evaluation.cluster.worker import Resident
     from .comparison import Comparison
     from .robustness import HowSure
     from .sweeping import Sweep

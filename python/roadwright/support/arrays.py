@@ -13,6 +13,7 @@ from ..errors import InputError, RowError
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+Designs = NDArray[np.uint8]  # one design, or a matrix with one a row
 Texts = NDArray[Any]  # of str objects, since a few cells may be very long
 _Array = TypeVar("_Array", bound=NDArray[Any])
 

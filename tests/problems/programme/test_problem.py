@@ -7,7 +7,7 @@ import pytest
 
 import roadwright as rw
 from programmes import by_hand, town
-from roadwright.design.evaluator import Batch
+from roadwright.evaluation.evaluator import Batch
 from roadwright.problems.programme.scenario import TRIPS
 
 

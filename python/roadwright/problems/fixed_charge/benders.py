@@ -35,7 +35,7 @@ class Benders(Method):
     relaxation.
 
     Args:
-        tolerance: Stop once no design can be better by more than this share.
+        tolerance: Stop once no design can be better by more than this share of the saving.
     """
 
     tolerance: float = 1e-4
@@ -47,7 +47,8 @@ class Benders(Method):
         refuse_if_larger(self._require(problem, FixedCharge), _MOST_FLOWS, "benders")
 
     def run(self, search: Search) -> None:
-        search.prove(0, tolerance=max(self.tolerance, LEAST_TOLERANCE))
+        search.incumbent.proof.rounding = LEAST_TOLERANCE
+        search.prove(0, tolerance=self.tolerance)
         bounds = Bounds(search)
         ascend_and_descend(bounds)
         if search.is_proven:
@@ -55,7 +56,8 @@ class Benders(Method):
         master = _Master(bounds)
         core = _tighten_relaxation(master)
         proposed = Counter[bytes]()
-        while not search.is_proven and (point := master.solve(self.tolerance / 2)) is not None:
+        gap = search.incumbent.relative_gap(self.tolerance) / 2
+        while not search.is_proven and (point := master.solve(gap)) is not None:
             built = point.round()
             design = bounds.design(built)
             serves = math.isfinite(search.value(design))

@@ -48,7 +48,9 @@ class Bounds:
         assert isinstance(problem, FixedCharge)
         search.prove(0)  # So that there is a bound, however soon the time is up.
         self.search, self.problem = search, problem
-        self.tolerance = max(tolerance, TIGHTEST)
+        self.tolerance, proof = tolerance, search.incumbent.proof
+        # A little more, so that a bound at the goal is a proof whatever the last bit does.
+        proof.rounding = max(proof.rounding, 1.001 * TIGHTEST)
         self.commodities = commodities(problem)
         self.fixed_cost = np.where(problem.existing, 0, problem.fixed_cost)
         rows = len(self.fixed_cost)
@@ -78,7 +80,7 @@ class Bounds:
         if math.isinf(best):
             return 1.01 * self._ceiling or 1.0
         next_better = best - 1 + 2 * _ROUNDING * (best + 1) if self._is_whole else best
-        return min(best * (1 - self.tolerance), next_better)
+        return min(self.search.cutoff(self.tolerance), best * (1 - TIGHTEST), next_better)
 
     @property
     def size(self) -> int:

@@ -27,7 +27,8 @@ class ExactLinks(Method):
         refuse_if_larger(self._require(problem, FixedCharge), _MOST_FLOWS, "exact")
 
     def run(self, search: Search) -> None:
-        search.prove(0, tolerance=max(self.tolerance, LEAST_TOLERANCE))
+        search.incumbent.proof.rounding = LEAST_TOLERANCE
+        search.prove(0, tolerance=self.tolerance)
         bounds = Bounds(search)
         Alternation(bounds).start()
         if not search.is_proven:
@@ -36,7 +37,7 @@ class ExactLinks(Method):
             commodity, arc = bounds.core.usable(bounds.states, dual, room, search.seconds_left)
             model = disaggregate_model(bounds, commodity.astype(np.intp), arc.astype(np.intp))
             model.require_fewest_links()
-            model.solve(0.99 * self.tolerance, cutoff=True)
+            model.solve(0.99 * search.incumbent.relative_gap(self.tolerance), cutoff=True)
 
 
 def disaggregate_model(

@@ -20,7 +20,6 @@ from ...design.wording import Wording
 from ...errors import InputError, RowError
 from ...model.demand import Demand
 from ...model.network import Network
-from ...search.method import Method
 from ...support.arguments import require_type
 from ...support.arrays import Flags, Floats, Indices, frozen, number_column, table_column
 from ...support.ids import Id, Ids, id_column
@@ -139,16 +138,6 @@ class FixedCharge(NetworkProblem):
 
     def __repr__(self) -> str:
         return f"<FixedCharge: {len(self.nodes):,} nodes, {len(self.decisions):,} candidate links>"
-
-    def auto_method(self) -> Method:
-        from .auto import AutoLinks
-
-        return AutoLinks()
-
-    def exact_method(self, tolerance: float) -> Method:
-        from .exact import ExactLinks
-
-        return ExactLinks(tolerance)
 
     def report_sections(self, result: Result) -> dict[str, dict[str, str]]:
         facts = {

@@ -95,7 +95,7 @@ def prove_streets(search: Search, problem: StreetDirections, tolerance: float) -
             search.value(solution.values[flows.choice].argmax(axis=1).astype(np.uint8))
         search.check_limits()
 
-    start, gap = flows.point(search.best_design), 0.9 * tolerance
+    start, gap = flows.point(search.best_design), 0.9 * search.incumbent.relative_gap(tolerance)
     solution = highs.solve(
         flows.model,
         seconds=search.seconds_left,
@@ -106,7 +106,8 @@ def prove_streets(search: Search, problem: StreetDirections, tolerance: float) -
     )
     take(solution)
     if solution.status == "optimal":
-        search.prove(solution.bound * unit, tolerance=max(tolerance, _SOLVER_TOLERANCE))
+        search.incumbent.proof.rounding = _SOLVER_TOLERANCE
+        search.prove(solution.bound * unit, tolerance=tolerance)
 
 
 def _model_size(problem: StreetDirections) -> int:

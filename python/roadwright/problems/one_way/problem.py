@@ -26,7 +26,6 @@ from ...model.model import Model, as_model
 from ...model.network import LINK_PARAMETERS, Network
 from ...model.periods import with_networks
 from ...model.streets import Streets
-from ...search.method import Method
 from ...support.arguments import number, require_type, whole_number
 from ...support.arrays import Indices
 from ...support.messages import warn
@@ -196,16 +195,6 @@ class StreetDirections(NetworkProblem):
     def option_states(self) -> Indices:
         """Whether each direction is open, as in the paper's tabu list."""
         return np.array([[1, 1], [1, 0], [0, 1]])
-
-    def auto_method(self) -> Method:
-        from .auto import AutoStreets
-
-        return AutoStreets()
-
-    def exact_method(self, tolerance: float) -> Method:
-        from .exact import ExactStreets
-
-        return ExactStreets(tolerance)
 
     def report_sections(self, result: Result) -> dict[str, dict[str, str]]:
         changed, locked = len(result.chosen), int(np.count_nonzero(self.streets.locked))

@@ -14,14 +14,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ... import _core
-from ...design.evaluator import Batch
 from ...errors import ConvergenceWarning
-from ...search.checkpoint import Checkpoint
+from ...evaluation.checkpoint import Checkpoint
+from ...evaluation.evaluator import Batch
 from ...support.arrays import Flags, Floats, Indices
 from .scenario import COSTS, GAP, Scenario, Solver
 
 if TYPE_CHECKING:
-    from ...search.cluster.dispatch import Cluster
+    from ...evaluation.cluster.dispatch import Cluster
 
 Known = dict[bytes, Floats]  # figures, by a scenario's tag and the set's bits
 Measure = Callable[[Scenario, Floats], Floats]

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...design.decisions import Designs
-from ...design.evaluator import Batch, Evaluator
-from ...search.checkpoint import Checkpoint
+from ...evaluation.checkpoint import Checkpoint
+from ...evaluation.evaluator import Batch, Evaluator
 from ...search.limits import LimitReached
 from ...search.search import Search
 from ...support.arrays import Flags, Floats
@@ -19,7 +19,7 @@ from .equilibria import Equilibria, Known, distinct_requests
 from .timeline import Timeline, weighted
 
 if TYPE_CHECKING:
-    from ...search.cluster.dispatch import Cluster
+    from ...evaluation.cluster.dispatch import Cluster
 
 _MOST_AT_ONCE = 4096
 

@@ -19,7 +19,6 @@ from ...design.wording import Wording
 from ...model.model import Model
 from ...model.network import Network
 from ...model.projects import Project
-from ...search.method import Method
 from ...support.arguments import require_type, whole_number
 from ...support.arrays import Floats, Indices
 from ...support.text import amount
@@ -198,33 +197,6 @@ class Programme(NetworkProblem):
     def option_name(self, decision: int, option: int) -> str:
         name = self.decisions.names[decision]
         return f"{name} ({self.stages[option - 1].year})" if len(self.stages) > 1 else name
-
-    def auto_method(self) -> Method:
-        from .auto import AutoProgramme
-
-        return AutoProgramme()
-
-    def exact_method(self, tolerance: float) -> Method:
-        from .exact import ExactProgramme
-
-        return ExactProgramme()
-
-    def ranking_method(self) -> Method:
-        from .ranking import RankingByStage
-
-        return RankingByStage()
-
-    def surrogate_method(
-        self, batch: int | None, exploration: float, patience: int | None
-    ) -> Method:
-        from .guided import SurrogateProgramme
-
-        return SurrogateProgramme(batch, exploration, patience)
-
-    def accompanied(self, method: Method) -> Method:
-        from .ranking import beside_ranking
-
-        return beside_ranking(method)
 
     def concluded(self, result: Result) -> ProgrammeResult:
         ranked = result.statistics.get("ranking")

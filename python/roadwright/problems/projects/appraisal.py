@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from ... import _core
 from ...design.decisions import Designs, one_design
-from ...design.evaluator import Batch, Evaluator
-from ...design.layers import Cached
 from ...design.problem import Problem
 from ...design.result import Result
+from ...evaluation.evaluator import Batch, Evaluator
+from ...evaluation.stacking import Cached
 from ...heuristics.ranking import Ranking
 from ...search.limits import LimitReached
 from ...search.run import begin

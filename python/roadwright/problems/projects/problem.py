@@ -20,7 +20,6 @@ from ...model.demand import Demand
 from ...model.model import Model, as_model
 from ...model.network import Network
 from ...model.projects import Project
-from ...search.method import Method
 from ...support.arguments import require_type
 from ...support.limits import check_length
 from ...support.messages import warn
@@ -149,16 +148,6 @@ class ProjectSelection(NetworkProblem):
 
     def __repr__(self) -> str:
         return f"<ProjectSelection: {len(self.projects)} projects, budget {self.budget:g}>"
-
-    def auto_method(self) -> Method:
-        from .auto import AutoProjects
-
-        return AutoProjects()
-
-    def exact_method(self, tolerance: float) -> Method:
-        from .exact import ExactProjects
-
-        return ExactProjects(tolerance)
 
     def report_sections(self, result: Result) -> dict[str, dict[str, str]]:
         facts = {

@@ -29,8 +29,8 @@ from ... import _core
 from ...assignment.link_costs import LinkCosts
 from ...design.congested import CongestedSpace, Part
 from ...design.decisions import Designs
-from ...design.evaluator import Batch
 from ...design.partial import UNDECIDED
+from ...evaluation.evaluator import Batch
 from ...support.arrays import Floats, Indices
 
 Overseer = Callable[[list[bytes], Callable[[Indices, Batch], Floats]], Floats]

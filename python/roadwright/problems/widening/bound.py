@@ -21,7 +21,7 @@ import numpy as np
 
 from ...assignment.link_costs import LinkCosts
 from ...design.congested import Part
-from ...design.evaluator import Batch
+from ...evaluation.evaluator import Batch
 from ...model.curves import AKCELIK
 from ...search.search import Search
 from ...support.arrays import Floats
@@ -31,7 +31,7 @@ from .equilibria import Sites, WidenedPeriod
 if TYPE_CHECKING:
     from .problem import Widening
 
-# The share by which a design may lie above the bound and count as optimal.
+# The share of its saving by which a design may lie above the bound and count as optimal.
 TOLERANCE = 1e-6
 # A solve gives away about its gap, which is kept to this share of the room left above the bound.
 _GIVEN_AWAY = 1e-3

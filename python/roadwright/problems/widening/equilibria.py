@@ -13,14 +13,14 @@ from ... import _core
 from ...assignment.cases import Case
 from ...assignment.equilibrium import ALGORITHMS
 from ...assignment.link_costs import LinkCosts
-from ...design.evaluator import Batch, Evaluator
 from ...errors import ConvergenceWarning, InputError
+from ...evaluation.evaluator import Batch, Evaluator
 from ...support.arrays import Floats, Indices
 from .amounts import Amounts
 
 if TYPE_CHECKING:
-    from ...search.checkpoint import Checkpoint
-    from ...search.cluster.dispatch import Cluster
+    from ...evaluation.checkpoint import Checkpoint
+    from ...evaluation.cluster.dispatch import Cluster
 
 
 class Sites(NamedTuple):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ...design.evaluator import Batch
+from ...evaluation.evaluator import Batch
 from ...search.limits import LimitReached
 from ...search.search import Search
 from ...support.arrays import Floats

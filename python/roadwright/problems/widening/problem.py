@@ -24,7 +24,6 @@ from ...model.model import Model, as_model
 from ...model.network import Network
 from ...model.periods import with_networks
 from ...model.projects import LinkChange, Project
-from ...search.method import Method
 from ...support.arguments import number
 from ...support.arrays import Floats, Indices, frozen
 from ...support.messages import and_more, warn
@@ -235,11 +234,6 @@ class Widening(NetworkProblem):
     def new_evaluator(self) -> WideningEvaluator:
         cases, gap = [part.case for part in self.space.parts], self.space.accuracy.plain
         return WideningEvaluator(cases, self.sites, self.decisions, self.cost_factor, gap)
-
-    def auto_method(self) -> Method:
-        from .auto import AutoWidening
-
-        return AutoWidening()
 
     def concluded(self, result: Result) -> WideningResult:
         known = {field.name: getattr(result, field.name) for field in fields(Result)}

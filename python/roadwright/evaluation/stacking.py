@@ -9,8 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..support.arrays import Floats, Indices
-from .decisions import Designs
+from ..support.arrays import Designs, Floats, Indices
 from .evaluator import Batch, Evaluator
 
 # The cache starts over when it has grown to about this size.
@@ -18,7 +17,7 @@ _CACHE_BYTES = 256 << 20
 _BYTES_OF_AN_ENTRY = 120
 
 
-class Layer(Evaluator):
+class StackedEvaluator(Evaluator):
     def __init__(self, inner: Evaluator) -> None:
         self.inner = inner
 
@@ -47,7 +46,7 @@ class Layer(Evaluator):
             values[rows] = part
 
 
-class Cached(Layer):
+class Cached(StackedEvaluator):
     """Answers repeats from memory."""
 
     def __init__(self, inner: Evaluator) -> None:

@@ -8,16 +8,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Protocol
 
 from ..errors import InputError
-from ..support.arrays import Floats, frozen
-from .decisions import Designs
-from .moves import Moves
+from ..support.arrays import Designs, Floats, frozen
 
 if TYPE_CHECKING:
-    from ..search.checkpoint import Checkpoint
-    from ..search.cluster.dispatch import Cluster
+    from .checkpoint import Checkpoint
+    from .cluster.dispatch import Cluster
 
 
 @dataclass(frozen=True)
@@ -61,6 +59,14 @@ class Evaluator(ABC):
         """Write each objective into `values`. What is finished is there even after an exception."""
 
 
+class Evaluated(Protocol):
+    """What checkpoints and clusters need of a problem."""
+
+    def new_evaluator(self) -> Evaluator: ...
+
+    def fingerprint(self) -> dict[str, str]: ...
+
+
 class FunctionEvaluator(Evaluator):
     """Calls a function of one design, for each design in turn.
 
@@ -85,38 +91,3 @@ class FunctionEvaluator(Evaluator):
             values[row] = value
             if batch.poll is not None:
                 batch.poll()
-
-
-class Walked(NamedTuple):
-    """Where a walk ended, the best design that it moved to, and how far it came."""
-
-    design: Designs
-    value: float
-    best_design: Designs
-    best_value: float
-    moves_done: int
-    evaluations: int
-
-
-class MoveEvaluator(Evaluator):
-    """An evaluator that scores a move for less than a whole design."""
-
-    @abstractmethod
-    def go_to(self, design: Designs, batch: Batch) -> float:
-        """Exactly what `evaluate` gives, quickly if the design is near the last one."""
-
-    @abstractmethod
-    def evaluate_moves(
-        self, design: Designs, moves: Moves, values: Floats, stop_below: float, batch: Batch
-    ) -> None:
-        """Write the objective after each move, in order, as far as the first below `stop_below`."""
-
-    @abstractmethod
-    def walk(
-        self, design: Designs, moves: Moves, slack: Floats, max_evaluations: int, batch: Batch
-    ) -> None:
-        """Do what `Search.walk` describes, minding the budget but no other rule."""
-
-    @abstractmethod
-    def walked(self) -> Walked:
-        """The outcome of the latest `walk`, even if that ended in an exception."""

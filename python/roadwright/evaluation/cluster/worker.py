@@ -10,9 +10,8 @@ from typing import Any, TypeVar
 
 import distributed
 
-from ...design.evaluator import Evaluator
-from ...design.problem import Problem
 from ...errors import RoadwrightWarning
+from ..evaluator import Evaluated, Evaluator
 
 _Outcome = TypeVar("_Outcome")
 
@@ -24,7 +23,7 @@ class Abandoned(Exception):
 class Resident(distributed.WorkerPlugin):
     """The scheduler hands this to every worker once, also to those that join later."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Evaluated) -> None:
         # As Dask does, so that a class from a script or notebook travels with its code.
         self._pickled = distributed.protocol.pickle.dumps(problem)  # type: ignore[no-untyped-call]
 
@@ -55,7 +54,7 @@ class Resident(distributed.WorkerPlugin):
     def _unpack(self) -> None:
         # With the first task, since `setup` would hold up the worker's event loop.
         if self._pickled:
-            self.problem: Problem = pickle.loads(self._pickled)
+            self.problem: Any = pickle.loads(self._pickled)
             self.evaluator: Evaluator = self.problem.new_evaluator()
             self._pickled = b""
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from ...design.problem import Problem
 from ...errors import InputError
 from ...support.extras import import_extra
+from ..evaluator import Evaluated
 
 if TYPE_CHECKING:
     from .dispatch import Cluster
@@ -17,7 +17,7 @@ _CONNECT_SECONDS = 10
 
 
 @contextmanager
-def spread(executor: Any, problem: Problem) -> Iterator[Cluster | None]:
+def spread(executor: Any, problem: Evaluated) -> Iterator[Cluster | None]:
     """The executor's workers, which hold the problem until the block ends."""
     if executor is None:
         yield None

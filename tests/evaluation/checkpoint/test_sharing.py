@@ -12,8 +12,8 @@ import roadwright as rw
 from networks import grid, widenings
 from processes import finish, posix_only, start_script
 from roadwright.errors import CheckpointWriteError, RoadwrightWarning
-from roadwright.search.checkpoint import file as file_module
-from roadwright.search.checkpoint.file import CheckpointFile
+from roadwright.evaluation.checkpoint import file as file_module
+from roadwright.evaluation.checkpoint.file import CheckpointFile
 
 PRINT = {"network": "ours"}
 

@@ -8,14 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...design.decisions import Designs
-from ...design.evaluator import Batch, Evaluator
-from ...design.layers import Layer
-from ...support.arrays import Floats
+from ...support.arrays import Designs, Floats
+from ..evaluator import Batch, Evaluator
+from ..stacking import StackedEvaluator
 from .store import Checkpoint
 
 
-class Checkpointed(Layer):
+class Checkpointed(StackedEvaluator):
     """`recalled` is shown the stored values, NaN where there is none, before any is solved."""
 
     def __init__(

@@ -17,11 +17,9 @@ from typing import Any
 
 import numpy as np
 
-from ...design.decisions import Designs
-from ...design.evaluator import Batch, Evaluator
-from ...design.problem import Problem
 from ...errors import ClusterError, RoadwrightError, RoadwrightWarning
-from ...support.arrays import Floats
+from ...support.arrays import Designs, Floats
+from ..evaluator import Batch, Evaluated, Evaluator
 from .worker import Resident, on_worker
 
 _POLL_INTERVAL = 0.05
@@ -34,7 +32,7 @@ Task = tuple[Any, Callable[[Resident], Any]]  # a label for the outcome, and the
 
 
 class Cluster(Evaluator):
-    def __init__(self, client: Any, problem: Problem) -> None:
+    def __init__(self, client: Any, problem: Evaluated) -> None:
         self._client = client
         self._name = f"roadwright-{uuid.uuid4().hex}"
         self._pace = 0.0  # designs a second on one thread

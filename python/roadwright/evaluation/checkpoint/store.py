@@ -11,10 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...design.decisions import Decisions, Designs
-from ...design.problem import Problem
 from ...errors import InputError
-from ...support.arrays import Floats, Indices
+from ...support.arrays import Designs, Flags, Floats, Indices
+from ..evaluator import Evaluated
 from .file import CheckpointFile
 
 # Moves can better the best design thousands of times a second, far faster than a disk commits.
@@ -22,7 +21,7 @@ _BEST_INTERVAL = 0.5
 
 
 class Checkpoint:
-    def __init__(self, path: Path, problem: Problem) -> None:
+    def __init__(self, path: Path, problem: Evaluated) -> None:
         self._file = CheckpointFile(path, _fingerprint(problem))
         self._saved_at = -math.inf
         self._derive: Callable[[Designs], Floats] | None = None
@@ -54,14 +53,16 @@ class Checkpoint:
             self.save(design[None], np.array([value]))
             self._saved_at = time.perf_counter()
 
-    def best(self, decisions: Decisions, below: float) -> tuple[Designs, float] | None:
+    def best(
+        self, allows: Callable[[Designs], Flags], below: float
+    ) -> tuple[Designs, float] | None:
         """The best allowed design in the file, if it lies below a value."""
         better = [(value, key) for key, value in self._file.evaluations.items() if value < below]
         better.sort()
         for first in range(0, len(better), 1024):
             values, keys = zip(*better[first : first + 1024], strict=True)
-            designs = np.frombuffer(b"".join(keys), np.uint8).reshape(len(keys), len(decisions))
-            for row in np.flatnonzero(decisions.allows(designs)):
+            designs = np.frombuffer(b"".join(keys), np.uint8).reshape(len(keys), len(keys[0]))
+            for row in np.flatnonzero(allows(designs)):
                 return designs[row], values[row]
         return None
 
@@ -98,7 +99,7 @@ class Checkpoint:
 
 
 @contextmanager
-def opened(path: str | os.PathLike[str] | None, problem: Problem) -> Iterator[Checkpoint | None]:
+def opened(path: str | os.PathLike[str] | None, problem: Evaluated) -> Iterator[Checkpoint | None]:
     if path is None:
         yield None
         return
@@ -111,7 +112,7 @@ def opened(path: str | os.PathLike[str] | None, problem: Problem) -> Iterator[Ch
         checkpoint.close()
 
 
-def _fingerprint(problem: Problem) -> dict[str, str]:
+def _fingerprint(problem: Evaluated) -> dict[str, str]:
     parts = problem.fingerprint()
     if not isinstance(parts, dict) or not all(
         isinstance(t, str) for t in (*parts, *parts.values())

@@ -1,0 +1,1 @@
+"""From designs to outcomes: equilibria, with their cache, checkpoints and clusters."""

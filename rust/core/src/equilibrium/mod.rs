@@ -1,42 +1,21 @@
 //! Traffic equilibrium: the flows that minimise an `Objective`.
 
-mod all_or_nothing;
-mod balance;
+mod analysis;
 mod bush;
-mod choices;
-mod circles;
-mod claims;
-mod cores;
-mod dag;
-mod elastic;
-mod entropy;
-mod finder;
-mod forks;
 mod frank_wolfe;
-mod incidence;
 mod layer_costs;
 mod line_search;
 mod loads;
-mod mover;
-mod newton;
-mod pace;
-mod part;
-mod sensitivity;
-mod solver;
-mod sorting;
-mod split;
-mod tally;
 mod ties;
 
 use std::time::Instant;
 
-pub use bush::Routes;
+pub use analysis::{
+    Selected, Sensitivity, Split, Tally, anchored, needs_split, sensitivity, tally,
+};
+pub use bush::{Routes, Solver};
 pub use frank_wolfe::{Conjugacy, frank_wolfe};
 pub use layer_costs::LayerCosts;
-pub use sensitivity::{Sensitivity, sensitivity};
-pub use solver::Solver;
-pub use split::{Selected, Split, needs_split};
-pub use tally::{Tally, anchored, tally};
 pub use ties::LASTING_DISCOUNT;
 
 use crate::error::require;

@@ -6,14 +6,14 @@
 use std::hint::select_unpredictable;
 
 use super::choices::Exchange;
-use super::loads::Loads;
 use crate::NONE;
+use crate::equilibrium::loads::Loads;
 
 /// The sides in a group. The first sides of all are padding, one for each lane.
 const GROUP: usize = 4;
 
 #[derive(Debug, Default)]
-pub(super) struct Incidence {
+pub(crate) struct Incidence {
     /// The links that take part, with their slopes. Only the first `count` hold.
     touched: Vec<(u32, f64)>,
     count: usize,

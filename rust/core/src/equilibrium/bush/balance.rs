@@ -1,8 +1,8 @@
 //! Moves flow from dear sides to cheap ones, by Newton steps on one choice at a time.
 
 use super::choices::{Choice, Choices, Exchange};
-use super::loads::Loads;
 use super::newton::Newton;
+use crate::equilibrium::loads::Loads;
 use crate::{Control, Result};
 
 /// Past this many sweeps, new routes are likelier to help than more balancing.

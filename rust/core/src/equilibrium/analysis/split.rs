@@ -3,13 +3,13 @@
 
 use std::sync::OnceLock;
 
-use super::Solved;
-use super::bush::Bush;
 use super::cores::{Core, Handicaps};
 use super::entropy;
-use super::layer_costs::LayerCosts;
-use super::part::Scratch;
-use super::sorting::Sorter;
+use crate::equilibrium::Solved;
+use crate::equilibrium::bush::flows::Bush;
+use crate::equilibrium::bush::part::Scratch;
+use crate::equilibrium::bush::sorting::Sorter;
+use crate::equilibrium::layer_costs::LayerCosts;
 use crate::error::require;
 use crate::paths::{LANES, Reach, Tolerance, Tree};
 use crate::traffic::{Member, Stream};

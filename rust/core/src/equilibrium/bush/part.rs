@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use super::bush::{Bush, Bushes};
 use super::finder::{Finder, Purpose};
+use super::flows::{Bush, Bushes};
 use super::forks::Forks;
-use super::layer_costs::LayerCosts;
 use super::mover::Mover;
 use super::sorting::Sorter;
+use crate::equilibrium::layer_costs::LayerCosts;
 use crate::paths::{Tolerance, Trees};
 use crate::traffic::Block;
 use crate::{Result, Traffic};
 
 /// One thread's scratch memory.
 #[derive(Debug, Default)]
-pub(super) struct Scratch {
+pub(crate) struct Scratch {
     pub trees: Trees,
     pub finder: Finder,
     pub mover: Mover,
@@ -26,7 +26,7 @@ pub(super) struct Scratch {
 
 /// A block's flows, and what the last round found out about them.
 #[derive(Debug, Default)]
-pub(super) struct Part {
+pub(crate) struct Part {
     pub bushes: Bushes,
     pub forks: Forks,
     /// Links, with flow that ran in circles: the bushes have lost it, and the loads not yet.
@@ -44,7 +44,7 @@ pub(super) struct Part {
 
 /// Which bushes `Part::fit` works out afresh.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Refit {
+pub(crate) enum Refit {
     /// Those that use a link that is now closed to them.
     Broken,
     /// All, keeping the elastic trips that they have.

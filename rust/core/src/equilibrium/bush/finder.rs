@@ -3,8 +3,8 @@
 //! Such a fork ends wherever the bush merges, or arrives by a link that is not tight. Its dear side
 //! is found by going back against the flow, and its cheap side by going back along tight links.
 
-use super::bush::{Bush, Inflows};
 use super::claims::Claims;
+use super::flows::{Bush, Inflows};
 use super::forks::{Fork, Forks, take};
 use crate::NONE;
 use crate::paths::Tree;
@@ -19,7 +19,7 @@ const URGENT_SHARE: f64 = 5e-3;
 
 /// What `Finder::list` looks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Purpose {
+pub(crate) enum Purpose {
     /// Forks that can all move their flow at once.
     Balancing,
     /// The same, but every cycle of the bush gets a fork, with a share of the flow. Such forks
@@ -62,7 +62,7 @@ struct Picked {
 
 /// One thread's scratch memory.
 #[derive(Debug, Default)]
-pub(super) struct Finder {
+pub(crate) struct Finder {
     inflows: Inflows,
     /// By entry.
     ways: Vec<Way>,

@@ -7,7 +7,7 @@ use crate::NONE;
 
 /// The flow of one stream from one origin. Each link that carries some is an entry.
 #[derive(Debug, Default, Clone)]
-pub(super) struct Bush {
+pub(crate) struct Bush {
     /// By entry.
     pub links: Vec<u32>,
     /// By entry.
@@ -56,11 +56,11 @@ impl Bush {
 }
 
 /// The bushes of one block, in the order of `Layer::senders`. Solves share them until they differ.
-pub(super) type Bushes = Arc<Vec<Bush>>;
+pub(crate) type Bushes = Arc<Vec<Bush>>;
 
 /// Shares a large traffic's bushes. Small ones nearly all change in a solve, and allocating them
 /// would be a fifth of its time: they are copied into the memory that `own` has.
-pub(super) fn adopt(own: &mut Bushes, others: &Bushes, is_large: bool) {
+pub(crate) fn adopt(own: &mut Bushes, others: &Bushes, is_large: bool) {
     if is_large {
         *own = others.clone();
     } else {
@@ -73,15 +73,15 @@ pub(super) fn adopt(own: &mut Bushes, others: &Bushes, is_large: bool) {
 /// A solution that another solve can start from, if its traffic is alike.
 #[derive(Debug, Default, Clone)]
 pub struct Routes {
-    pub(super) blocks: Vec<Bushes>,
+    pub(crate) blocks: Vec<Bushes>,
     /// By block, if they were current; and the `extras_hash` that their offsets hold for.
-    pub(super) forks: (Vec<Forks>, u64),
+    pub(crate) forks: (Vec<Forks>, u64),
     /// By link.
-    pub(super) flows: Vec<f64>,
+    pub(crate) flows: Vec<f64>,
     /// By layer, then by link: whether it was closed to it.
-    pub(super) barred: Vec<bool>,
+    pub(crate) barred: Vec<bool>,
     /// The solves that the flows have come through since they were last worked out from the trips.
-    pub(super) carries: usize,
+    pub(crate) carries: usize,
 }
 
 impl Routes {
@@ -97,7 +97,7 @@ impl Routes {
 
 /// Scratch memory that lists a bush's entries by the vertex that they enter.
 #[derive(Debug, Default)]
-pub(super) struct Inflows {
+pub(crate) struct Inflows {
     /// By vertex: `base` plus its latest entry. The base only rises, so nothing needs clearing.
     latest: Vec<u32>,
     /// By entry: what `latest` was before it.

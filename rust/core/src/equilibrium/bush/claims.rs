@@ -12,7 +12,7 @@ struct Claim {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Claims {
+pub(crate) struct Claims {
     claims: Vec<Claim>,
     entries: Vec<u32>,
     /// By entry: the weights of all claims on it. Zero between bushes.

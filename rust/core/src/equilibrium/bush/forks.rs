@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 /// What is left of a flow after a subtraction, below this share of it, is rounding.
-pub(super) const RESIDUE: f64 = 1e-13;
+pub(crate) const RESIDUE: f64 = 1e-13;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Fork {
+pub(crate) struct Fork {
     /// Of its sides and its offset.
     pub hash: u64,
     /// By side: the flow that may leave it. A bush's forks never count the same flow twice.
@@ -35,7 +35,7 @@ impl Fork {
 
 /// The forks of one block.
 #[derive(Debug, Default, Clone)]
-pub(super) struct Forks {
+pub(crate) struct Forks {
     pub forks: Vec<Fork>,
     pub links: Vec<u32>,
 }
@@ -81,6 +81,6 @@ impl Forks {
 }
 
 #[inline(always)]
-pub(super) fn take(flow: &mut f64, amount: f64) {
+pub(crate) fn take(flow: &mut f64, amount: f64) {
     *flow = if *flow - amount > RESIDUE * *flow { *flow - amount } else { 0.0 };
 }

@@ -5,11 +5,11 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::forks::{Fork, Forks};
-use super::loads::Loads;
+use crate::equilibrium::loads::Loads;
 
 /// The two sides between which some trips choose.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Choice {
+pub(crate) struct Choice {
     /// By side.
     pub flows: [f64; 2],
     /// As in `Fork`.
@@ -35,7 +35,7 @@ impl Choice {
 ///
 /// Sides are short, so a loop's end costs as much as its body. Hence one loop over both.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Exchange<'a> {
+pub(crate) struct Exchange<'a> {
     pub links: &'a [u32],
     pub losing: usize,
     /// What a trip saves in extras.
@@ -69,7 +69,7 @@ impl Exchange<'_> {
 
 /// The distinct forks of all blocks.
 #[derive(Debug, Default)]
-pub(super) struct Choices {
+pub(crate) struct Choices {
     pub choices: Vec<Choice>,
     pub links: Vec<u32>,
     /// By choice: its flows before balancing.

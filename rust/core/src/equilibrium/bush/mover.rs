@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::bush::Bush;
 use super::choices::Choices;
 use super::circles::{Circles, FreeLinks};
+use super::flows::Bush;
 use super::forks::{Fork, take};
 use super::part::Part;
 
 /// One thread's scratch memory.
 #[derive(Debug, Default)]
-pub(super) struct Mover {
+pub(crate) struct Mover {
     /// By link: its entry in the bush in hand, if that entry names it.
     entry_of: Vec<u32>,
     circles: Circles,

@@ -1,7 +1,7 @@
 //! How much work a round puts into forks and balancing, by how the gap has fallen so far.
 
-use super::Convergence;
 use super::finder::Purpose;
+use crate::equilibrium::Convergence;
 
 /// Balancing ends when the forks' excess is a share of the round's gap. Within these limits that
 /// share follows the gap's last fall: where it falls slowly, forks are missing, and exact balancing

@@ -4,12 +4,12 @@
 //! links' costs moves y trips, with AᵀSA y = -Aᵀc, and travel time changes by gᵀy on top of the
 //! direct effect. One solve of AᵀSA z = g therefore gives gᵀy = -(Az)ᵀc for every c.
 
-use super::Solved;
-use super::choices::Choices;
-use super::finder::Purpose;
-use super::incidence::Incidence;
-use super::loads::Loads;
-use super::part::{Part, Scratch};
+use crate::equilibrium::Solved;
+use crate::equilibrium::bush::choices::Choices;
+use crate::equilibrium::bush::finder::Purpose;
+use crate::equilibrium::bush::incidence::Incidence;
+use crate::equilibrium::bush::part::{Part, Scratch};
+use crate::equilibrium::loads::Loads;
 use crate::error::require;
 use crate::paths::{Reach, Tolerance};
 use crate::traffic::Stream;

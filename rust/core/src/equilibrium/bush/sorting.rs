@@ -1,7 +1,7 @@
 //! Puts a bush into the order of travel, and gives it a route to every destination.
 
-use super::bush::{Bush, Inflows};
 use super::dag::{Dag, Step, normalise};
+use super::flows::{Bush, Inflows};
 use crate::paths::{Dijkstra, Topology, Tree};
 use crate::{Error, NONE, Result};
 
@@ -12,7 +12,7 @@ const DEAD: u32 = NONE - 2;
 
 /// One thread's scratch memory.
 #[derive(Debug, Default)]
-pub(super) struct Sorter {
+pub(crate) struct Sorter {
     pub dag: Dag,
     /// Links, with the flow that ran in cycles over them and is not in the `dag`.
     pub circling: Vec<(u32, f64)>,

@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::bush::Bush;
+use super::flows::Bush;
 use super::forks::take;
-use super::loads::Loads;
+use crate::equilibrium::loads::Loads;
 use crate::paths::Topology;
 
 /// A link is free if it costs at most this share of the mean link that a trip takes.
@@ -15,7 +15,7 @@ const FREE: f64 = 0.01;
 
 /// Tells which links are free.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct FreeLinks<'a> {
+pub(crate) struct FreeLinks<'a> {
     topology: &'a Topology,
     costs: &'a [f64],
     most: f64,
@@ -35,7 +35,7 @@ impl<'a> FreeLinks<'a> {
 
 /// One thread's scratch memory.
 #[derive(Debug, Default)]
-pub(super) struct Circles {
+pub(crate) struct Circles {
     /// Free links that the bush in hand has gained. Any new circle runs over one of them.
     pub suspects: Vec<u32>,
     /// By vertex that the search has reached: the entry by which flow goes on from it.

@@ -1,6 +1,6 @@
 //! The totals of each class that follow from its least costs, and so are unique.
 
-use super::Solved;
+use crate::equilibrium::Solved;
 use crate::paths::Reach;
 use crate::workers::Workers;
 use crate::{Control, Objective, Result, Traffic};

@@ -5,8 +5,8 @@
 
 use super::choices::Choices;
 use super::incidence::Incidence;
-use super::line_search::best_step;
-use super::loads::Loads;
+use crate::equilibrium::line_search::best_step;
+use crate::equilibrium::loads::Loads;
 use crate::{Control, Result};
 
 /// With this damping, a typical imbalance moves at most half of a side's trips in one step.

@@ -2,17 +2,17 @@
 //! balances flow among the forks of all origins until little of the gap is theirs.
 
 use super::balance::Balancer;
-use super::bush::{Bushes, Routes, adopt};
 use super::choices::Choices;
 use super::circles::FreeLinks;
 use super::elastic::{self, Aim};
+use super::flows::{Bushes, Routes, adopt};
 use super::forks::Forks;
-use super::layer_costs::LayerCosts;
-use super::loads::Loads;
 use super::pace::{Pace, Pricing};
 use super::part::{Part, Refit, Scratch};
-use super::ties::{LASTING_DISCOUNT, Ties, first_discount};
-use super::{Convergence, Goal};
+use crate::equilibrium::layer_costs::LayerCosts;
+use crate::equilibrium::loads::Loads;
+use crate::equilibrium::ties::{LASTING_DISCOUNT, Ties, first_discount};
+use crate::equilibrium::{Convergence, Goal};
 use crate::paths::{Reach, Tolerance};
 use crate::workers::Workers;
 use crate::{Control, Link, Objective, Result, Traffic};

@@ -4,10 +4,10 @@
 
 use std::sync::Arc;
 
-use super::layer_costs::LayerCosts;
-use super::line_search::best_step;
-use super::loads::Loads;
 use super::part::{Part, Scratch};
+use crate::equilibrium::layer_costs::LayerCosts;
+use crate::equilibrium::line_search::best_step;
+use crate::equilibrium::loads::Loads;
 use crate::traffic::Block;
 use crate::workers::Workers;
 use crate::{Control, NONE, Result, Traffic};

@@ -3,10 +3,10 @@
 //! All trips that reach a node are taken to have come by its ways in the same shares, wherever they
 //! go on to. So one pass forward gives means over routes, and one pass back loads any trips.
 
-use super::bush::Bush;
+use super::flows::Bush;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Step {
+pub(crate) struct Step {
     pub link: u32,
     pub tail: u32,
     pub head: u32,
@@ -16,7 +16,7 @@ pub(super) struct Step {
 
 /// Node 0 is the origin. The steps into a node stand together, before any step out of it.
 #[derive(Debug, Default, Clone)]
-pub(super) struct Dag {
+pub(crate) struct Dag {
     pub steps: Vec<Step>,
     pub nodes: usize,
     /// By pair of the origin: its last node, or `NONE` if no step leads there.
@@ -91,7 +91,7 @@ impl Dag {
 }
 
 /// Scales the shares of the ways into a node to a sum of one. Returns the sum that they had.
-pub(super) fn normalise(ways: &mut [Step]) -> f64 {
+pub(crate) fn normalise(ways: &mut [Step]) -> f64 {
     let (sum, count) = (ways.iter().map(|way| way.share).sum::<f64>(), ways.len() as f64);
     ways.iter_mut()
         .for_each(|way| way.share = if sum > 0.0 { way.share / sum } else { 1.0 / count });

@@ -1,6 +1,6 @@
 //! Loads every trip onto its shortest route, for the Frank-Wolfe methods.
 
-use super::layer_costs::LayerCosts;
+use crate::equilibrium::layer_costs::LayerCosts;
 use crate::paths::{Reach, Router, Trees};
 use crate::traffic::Member;
 use crate::workers::Workers;

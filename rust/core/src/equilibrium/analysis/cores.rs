@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::dag::{Dag, Step};
+use crate::equilibrium::bush::dag::{Dag, Step};
 use crate::paths::Tree;
 
 /// Half of what makes a link empty.

@@ -1,11 +1,13 @@
 //! Frank-Wolfe, with the conjugate directions of Mitradjieva and Lindberg (2013).
 
-use super::all_or_nothing::Loader;
-use super::line_search::{EXACT, best_step};
-use super::loads::Loads;
-use super::ties::{LASTING_DISCOUNT, Ties};
-use super::{Convergence, Goal};
+mod all_or_nothing;
+
+use crate::equilibrium::line_search::{EXACT, best_step};
+use crate::equilibrium::loads::Loads;
+use crate::equilibrium::ties::{LASTING_DISCOUNT, Ties};
+use crate::equilibrium::{Convergence, Goal};
 use crate::{Control, Link, Objective, Result, Traffic};
+use all_or_nothing::Loader;
 
 /// The least weight of the new shortest routes in a direction. With less, the method jams on its
 /// old direction.

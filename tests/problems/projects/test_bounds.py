@@ -101,3 +101,24 @@ def test_budget_and_beckmann_cuts_each_beat_the_system_optimum(widened):
     ceiling = relaxation.equilibria(leaf)[1]
     tighter = relaxation.beckmann_cuts(leaf, math.nan, np.array([0.1]), ceiling)
     assert relaxation.cuts(leaf).base[0] < tighter.base[0] <= widened[1].objective
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_a_small_saving_beside_a_huge_total_is_found_and_proven(method):
+    side_roads = range(1, 15)
+    network = rw.Network(
+        from_node=[100, *side_roads],
+        to_node=[101] + [50] * 14,
+        capacity=1000,
+        free_flow_time=[60] + [10] * 14,
+        b=0,
+    )
+    demand = rw.Demand(
+        origin=network.from_node, destination=network.to_node, volume=[2e6] + [100] * 14
+    )
+    projects = [
+        rw.Project(f"P{node}", 1, [rw.LinkChange("change", node, 50, free_flow_time=5)])
+        for node in side_roads
+    ]
+    result = rw.solve(rw.ProjectSelection(network, demand, projects, budget=7), method)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(120_010_500, abs=1))

@@ -72,7 +72,7 @@ class BranchAndBound:
 
     @property
     def cutoff(self) -> float:
-        return self.search.best_objective * (1 - self.tolerance)
+        return self.search.cutoff(self.tolerance)
 
     def run(self, trial: float = math.inf) -> None:
         """After every `trial` evaluations, gives up unless the rest of them are likely to do."""
@@ -125,6 +125,7 @@ class BranchAndBound:
         self.spread = float(np.clip(root.beckmann[0] - beckmann[0], 1e-12 * scale, scale)) / scale
 
     def _expand(self, nodes: Nodes) -> Nodes:
+        self.relaxation.match_saving(self.search.incumbent.proof.start, self.search.best_objective)
         nodes = self._prune(nodes)
         whole = (nodes.partial != UNDECIDED).all(axis=1)
         self.search.sift(nodes.partial[whole])

@@ -37,6 +37,8 @@ Overseer = Callable[[list[bytes], Callable[[Indices, Batch], Floats]], Floats]
 
 # A looser solve costs its excess in the bound, so this is about the share that is given away.
 _GAP = 1e-4
+# The most that it may be as a share of the saving, which is what a proof is about.
+_GAP_OF_SAVING = 1e-2
 _KINDS = ("user", "system", "mixed")
 
 
@@ -55,7 +57,7 @@ class Relaxation:
     """
 
     def __init__(self, space: CongestedSpace, overseer: Overseer) -> None:
-        self._overseer = overseer
+        self._overseer, self._gap, self._least_gap = overseer, _GAP, space.accuracy.close
         # By touch, which is one project's change to one link.
         self._project = space.settings[:, 0].astype(np.intp)
         self._projects = len(space.option_counts)
@@ -67,9 +69,15 @@ class Relaxation:
         self.has_bounds = all(delays.has_convex_total.all() for delays in every)
         self.has_ceilings = self.has_bounds and len(set(space.parts[0].case.pces)) == 1
 
+    def match_saving(self, before: float, after: float) -> None:
+        """From now on, solves closely enough to tell apart designs that save about this much."""
+        if 0 < after < before < math.inf:
+            share = _GAP_OF_SAVING * (before - after) / after
+            self._gap = min(max(share, self._least_gap), _GAP)
+
     def equilibria(self, partial: Designs) -> tuple[Floats, Floats]:
         """Travel time and Beckmann value near equilibrium. The latter is never too low."""
-        solved = self._solve("user", partial, 0, _GAP, math.nan)
+        solved = self._solve("user", partial, 0, self._gap, math.nan)
         return solved[:, 1], solved[:, 2]
 
     def cuts(self, partial: Designs, cutoff: float = math.nan) -> Cuts:
@@ -77,7 +85,7 @@ class Relaxation:
         if not self.has_bounds:
             nothing = np.zeros(len(partial))
             return Cuts(nothing, np.zeros((len(partial), self._projects, 2)), nothing.copy())
-        solved = self._solve("system", partial, 1, _GAP, cutoff)
+        solved = self._solve("system", partial, 1, self._gap, cutoff)
         losses = self._losses(partial, solved, np.ones(len(partial)))
         return Cuts(solved[:, 0], losses, solved[:, 2])
 
@@ -86,7 +94,8 @@ class Relaxation:
     ) -> Cuts:
         """Cuts for completions whose Beckmann value is at most their `ceilings`."""
         rest = (1 - weights) * ceilings
-        solved = self._solve("mixed", partial, weights, _GAP * weights, weights * cutoff + rest)
+        gaps = self._gap * weights
+        solved = self._solve("mixed", partial, weights, gaps, weights * cutoff + rest)
         losses = self._losses(partial, solved, weights) / weights[:, None, None]
         return Cuts((solved[:, 0] - rest) / weights, losses, solved[:, 2])
 

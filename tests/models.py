@@ -59,6 +59,7 @@ def models(draw, *, functions=tuple(SHAPES), classes=3, periods=1, turns=True, p
         from_node=[tail for tail, _ in ends],
         to_node=[head for _, head in ends],
         lanes=2,
+        linear_term=[draw(st.sampled_from([0.0, 0.0, 0.5])) for _ in ends],
         first_thru_node=draw(st.integers(1, 2)),
         curves=CURVES,
         allowed_uses=uses + [""] * (len(ends) - len(others)),

@@ -149,6 +149,8 @@ def test_a_period_takes_alpha_for_b():
     ("columns", "time"),
     [
         ({"delay_function": "bpr"}, 11.5),
+        ({"linear_term": 0.5}, 16.5),
+        ({"linear_term": 0.5, "b": 0}, 15),
         ({"delay_function": "conical", "b": 4}, 20),
         ({"delay_function": "akcelik", "b": 15, "power": 1, "length": 2}, 13),
         ({"delay_function": "steepening"}, 16),

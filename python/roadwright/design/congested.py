@@ -132,7 +132,7 @@ def _rows(links: LinkCosts) -> Floats:
 
 
 def _everything(links: LinkCosts) -> list[ArrayLike]:
-    return [_rows(links), links.delays.preload, links.delays.function, *links.delays.curves]
+    return [_rows(links), *links.delays.fingerprinted[4:], *links.delays.curves]
 
 
 class CongestedEvaluator(Evaluator):

@@ -25,7 +25,8 @@ _NOT_FOR_CARS = {"bridleway", "busway", "cycleway", "footway", "pedestrian", "ra
 
 def connectors(network: Network) -> Flags:
     """The links that are called connectors, or that no traffic could congest."""
-    found = (network.b == 0) | (network.capacity >= _BOUNDLESS * np.fmax(network.lanes, 1))
+    found = (network.b == 0) & (network.linear_term == 0)
+    found |= network.capacity >= _BOUNDLESS * np.fmax(network.lanes, 1)
     found |= network.free_flow_time == 0
     if "link_type" in network.columns:
         kinds = network.link_type.tolist()

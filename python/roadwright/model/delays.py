@@ -14,7 +14,7 @@ from .curves import AKCELIK, function_numbers
 from .network import Network
 from .uses import CAR, CARS_ALONE
 
-_COLUMNS = ("free_flow_time", "capacity", "b", "power", "preload", "function")
+_COLUMNS = ("free_flow_time", "capacity", "b", "power", "preload", "function", "linear_term")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,7 @@ class Delays:
     power: Floats
     preload: Floats
     function: Indices
+    linear_term: Floats
     curves: tuple[tuple[tuple[float, float], ...], ...] = ()
 
     @classmethod
@@ -48,15 +49,13 @@ class Delays:
             )
             b = np.where(function == AKCELIK, b * network.length, b)
         curves = tuple(network.curves.values())
-        return cls(
-            network.free_flow_time, capacity, b, network.power, network.preload, function, curves
-        )
+        parameters = b, network.power, network.preload, function, network.linear_term
+        return cls(network.free_flow_time, capacity, *parameters, curves)
 
     @classmethod
     def bpr(cls, time: Floats, capacity: Floats, b: Floats, power: Floats) -> Delays:
-        return cls(
-            time, capacity, b, power, np.zeros(len(time)), np.zeros(len(time), dtype=np.intp)
-        )
+        zeros = np.zeros(len(time))
+        return cls(time, capacity, b, power, zeros, zeros.astype(np.intp), zeros)
 
     def with_each(self, column: Callable[[str], Any]) -> Delays:
         """`column` gives the new array of each name."""
@@ -64,8 +63,17 @@ class Delays:
 
     @property
     def is_plain(self) -> bool:
-        """Whether all are BPR functions without a preload."""
-        return not (self.function.any() or self.preload.any())
+        """Whether all are BPR functions without a preload or a linear term."""
+        return not (self.function.any() or self.preload.any() or self.linear_term.any())
+
+    @property
+    def fingerprinted(self) -> list[Any]:
+        """The arrays by link that tell networks apart, in the order of stored checkpoints.
+
+        Those know of no linear term, so it counts only where there is one.
+        """
+        names = _COLUMNS if self.linear_term.any() else _COLUMNS[:-1]
+        return [getattr(self, name) for name in names]
 
     @property
     def closed(self) -> Flags:

@@ -31,6 +31,7 @@ LINK_TYPE = text("link_type", "facility_type factype ftype highway road_type typ
 _BY_DIRECTION = (
     *(column.optional() for column in known.PARAMETERS),
     *(known.LANES, known.PRELOAD, SPEED),
+    number("linear_term", "vdf_A"),
     number("ref_volume", "reference_volume"),
 )
 _OTHERS = (
@@ -275,7 +276,8 @@ def _parameters(links: Directed, rules: Rules) -> dict[str, Floats]:
             links.refuse(gaps, name, "expected a number")
         found[name] = np.where(gaps, usual, values)
     found["toll"] = np.nan_to_num(links.amounts("toll"))
-    for name, usual in (("preload", 0.0), ("capacity_factor", 1.0), ("ref_volume", math.nan)):
+    optional = {"preload": 0.0, "linear_term": 0.0, "capacity_factor": 1.0, "ref_volume": math.nan}
+    for name, usual in optional.items():
         if table.has(name) or table.has(f"{name}_ba"):
             found[name] = np.nan_to_num(links.amounts(name), nan=usual)
     return found

@@ -43,6 +43,7 @@ DEFAULT_PARAMETERS = BPR_DEFAULTS | {"length": 0.0, "toll": 0.0}
 # The columns that most networks lack, each with what a link has then.
 OPTIONAL_COLUMNS: dict[str, float | str] = {
     **{"preload": 0.0, "capacity_factor": 1.0, "lanes": math.nan, "ref_volume": math.nan},
+    "linear_term": 0.0,
     **dict.fromkeys(("delay_function", "allowed_uses", "name", "link_type", "geometry"), ""),
 }
 _PLAIN_HEADINGS = {"from_node", "from", "to_node", "to", "link_ids", "link", *LINK_PARAMETERS}
@@ -77,6 +78,7 @@ class Network:
         demand_multiplier: Scales any demand that has no multiplier of its own.
         delay_function: `bpr`, `conical`, `akcelik` or the name of one of the `curves`.
         curves: By name: points (flow over capacity, factor on the free-flow time).
+        linear_term: Adds `linear_term * flow / capacity` within the brackets of the BPR function.
         preload: Traffic that is always there, in car equivalents.
         capacity_factor: Multiplies the capacity, as a period's does.
         allowed_uses: The classes that may use a link, such as `"car;bus"`; empty for all.
@@ -90,6 +92,7 @@ class Network:
         geometry: Each link's line, as well-known text in the coordinates of `crs`.
     """
 
+    linear_term: Floats
     preload: Floats
     capacity_factor: Floats
     lanes: Floats
@@ -122,6 +125,7 @@ class Network:
         demand_multiplier: float = 1.0,
         delay_function: ArrayLike | None = None,
         curves: Mapping[str, Any] | None = None,
+        linear_term: ArrayLike | None = None,
         preload: ArrayLike | None = None,
         capacity_factor: ArrayLike | None = None,
         allowed_uses: ArrayLike | None = None,

@@ -20,6 +20,7 @@ class Delay:
     length: float = 0.0
     preload: float = 0.0
     points: Sequence[tuple[float, float]] = ()
+    linear_term: float = 0.0
 
     def time(self, volume: float) -> float:
         start, alpha, beta = self.free_flow_time, self.b, self.power
@@ -27,7 +28,7 @@ class Delay:
             return math.inf
         x = (volume + self.preload) / self.capacity
         if self.function == "bpr":
-            return start * (1 + alpha * math.pow(x, beta))
+            return start * (1 + self.linear_term * x + alpha * math.pow(x, beta))
         if self.function == "conical":
             return start * (2 + math.hypot(alpha * (1 - x), beta) - alpha * (1 - x) - beta)
         if self.function == "akcelik":

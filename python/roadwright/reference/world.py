@@ -102,6 +102,7 @@ def _delay(row: Row, network: Network) -> Delay:
         row["length"],
         row.get("preload", 0.0),
         network.curves.get(function, ()),
+        row.get("linear_term", 0.0),
     )
 
 

@@ -142,7 +142,7 @@ class Traffic:
         known = (
             (delays.capacity > 0)
             & np.isfinite(delays.capacity)
-            & ((delays.b > 0) | (delays.function > 0))
+            & ((delays.b > 0) | (delays.function > 0) | (delays.linear_term > 0))
         )
         volume = self.flow + delays.preload
         return np.asarray(

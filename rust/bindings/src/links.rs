@@ -22,6 +22,7 @@ pub struct Delays<'py> {
     power: Column<'py>,
     preload: Column<'py>,
     function: PyReadonlyArray1<'py, isize>,
+    linear_term: Column<'py>,
     curves: Vec<Vec<(f64, f64)>>,
 }
 
@@ -32,8 +33,9 @@ impl Delays<'_> {
         let tables: Result<Vec<_>, _> =
             self.curves.iter().map(|points| Table::new(points).map(Arc::new)).collect();
         let (tables, function) = (tables.map_err(to_python)?, self.function.as_array());
-        let whole =
-            [time, capacity, b, power, preload].iter().all(|column| column.len() == function.len());
+        let linear = self.linear_term.as_array();
+        let columns = [time, capacity, b, power, preload, linear];
+        let whole = columns.iter().all(|column| column.len() == function.len());
         let known = function.iter().all(|&number| (number as usize) < 3 + tables.len());
         require(whole && known, "every link needs all its parameters").map_err(to_python)?;
         let row = |link: usize| Delay {
@@ -41,7 +43,8 @@ impl Delays<'_> {
             capacity: capacity[link],
             preload: preload[link],
             shape: match function[link] as usize {
-                0 => Shape::Bpr { b: b[link], power: power[link] },
+                0 if linear[link] == 0.0 => Shape::Bpr { b: b[link], power: power[link] },
+                0 => Shape::ModifiedBpr { linear: linear[link], b: b[link], power: power[link] },
                 1 => Shape::Conical { alpha: b[link], beta: power[link] },
                 2 => Shape::Akcelik { scale: b[link], beta: power[link] },
                 number => Shape::Table(tables[number - 3].clone()),

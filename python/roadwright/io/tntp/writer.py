@@ -73,6 +73,7 @@ def _lost(network: Network) -> list[str]:
     has = {
         "turns": network.turns,
         "preloads": delays.preload.any(),
+        "linear terms": delays.linear_term.any(),
         "tolls by class": network.class_tolls,
     }
     return [

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import fields
 
 import numpy as np
 
@@ -154,5 +153,4 @@ def joint_digest(*digests: str) -> str:
 
 
 def _all(links: LinkCosts) -> list[Floats]:
-    columns = [getattr(links.delays, f.name) for f in fields(links.delays) if f.name != "curves"]
-    return [*columns, links.surcharge, *map(np.array, links.delays.curves)]
+    return [*links.delays.fingerprinted, links.surcharge, *map(np.array, links.delays.curves)]

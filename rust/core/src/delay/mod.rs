@@ -17,6 +17,8 @@ pub use table::Table;
 pub enum Shape {
     /// t0 (1 + b x ^ power).
     Bpr { b: f64, power: f64 },
+    /// t0 (1 + linear x + b x ^ power), with a linear term above zero.
+    ModifiedBpr { linear: f64, b: f64, power: f64 },
     /// t0 (2 + √(α² (1 - x)² + β²) - α (1 - x) - β).
     Conical { alpha: f64, beta: f64 },
     /// t0 + scale (x - 1 + √((x - 1)² + β x / capacity)).
@@ -38,6 +40,8 @@ pub struct Delay {
 /// A shape with its parameters worked in, as a function of x.
 enum Form<'a> {
     Power(Power),
+    /// A straight line of this slope, and a power on top.
+    LineAndPower(f64, Power),
     Hyperbola(Hyperbola),
     Table(f64, &'a Table),
 }
@@ -47,6 +51,10 @@ impl Form<'_> {
     fn at(&self, x: f64) -> (f64, f64) {
         match self {
             Self::Power(power) => power.at(x),
+            Self::LineAndPower(line, power) => {
+                let (time, slope) = power.at(x);
+                (time + line * x, slope + line)
+            }
             Self::Hyperbola(hyperbola) => hyperbola.at(x),
             Self::Table(time, table) => table.at(x).map(|value| time * value).into(),
         }
@@ -56,6 +64,7 @@ impl Form<'_> {
     fn integral(&self, x: f64) -> f64 {
         match self {
             Self::Power(power) => power.integral(x),
+            Self::LineAndPower(line, power) => power.integral(x) + line * x * x / 2.0,
             Self::Hyperbola(hyperbola) => hyperbola.integral(x),
             Self::Table(time, table) => time * table.integral(x),
         }
@@ -65,6 +74,7 @@ impl Form<'_> {
     fn smooth_slope(&self, x: f64, slope: f64, ramp: f64) -> (f64, f64) {
         match self {
             Self::Power(power) => (slope, (power.power - 1.0) * slope),
+            Self::LineAndPower(_, power) => (slope, (power.power - 1.0) * power.at(x).1),
             Self::Hyperbola(hyperbola) => (slope, x * hyperbola.bend(x)),
             Self::Table(time, table) => table.smooth_slope(x, ramp).map(|v| time * v).into(),
         }
@@ -81,6 +91,13 @@ impl Delay {
         match self.shape {
             Shape::Bpr { b, power } => {
                 Form::Power(Power { base: time, rise: time * b, per_flow: 1.0, power })
+            }
+            Shape::ModifiedBpr { linear, b, power } => {
+                let on_top = match power {
+                    0.0 => Power::flat(time + time * b),
+                    _ => Power { base: time, rise: time * b, per_flow: 1.0, power },
+                };
+                Form::LineAndPower(time * linear, on_top)
             }
             Shape::Conical { alpha, beta } => {
                 Form::Hyperbola(Hyperbola::conical(time, alpha, beta))
@@ -100,6 +117,7 @@ impl Delay {
     fn rises(&self) -> bool {
         match self.shape {
             Shape::Bpr { b, power } => self.free_flow_time > 0.0 && b > 0.0 && power > 0.0,
+            Shape::ModifiedBpr { linear, .. } => self.free_flow_time > 0.0 && linear > 0.0,
             Shape::Conical { alpha, .. } => self.free_flow_time > 0.0 && alpha > 0.0,
             Shape::Akcelik { scale, .. } => scale > 0.0,
             Shape::Table(ref table) => self.free_flow_time > 0.0 && table.rises(),
@@ -121,8 +139,10 @@ impl Delay {
     fn flat_time(&self) -> f64 {
         let time = self.free_flow_time;
         match self.shape {
-            Shape::Bpr { b, power: 0.0 } => time + time * b,
-            Shape::Bpr { .. } | Shape::Akcelik { .. } => time,
+            Shape::Bpr { b, power: 0.0 } | Shape::ModifiedBpr { b, power: 0.0, .. } => {
+                time + time * b
+            }
+            Shape::Bpr { .. } | Shape::ModifiedBpr { .. } | Shape::Akcelik { .. } => time,
             Shape::Conical { alpha, beta } => time * Hyperbola::conical_when_empty(alpha, beta),
             Shape::Table(ref table) => time * table.at(0.0)[0],
         }
@@ -130,7 +150,8 @@ impl Delay {
 
     pub fn is_valid(&self) -> bool {
         let [first, second] = match self.shape {
-            Shape::Bpr { b, power } => [b, power],
+            Shape::ModifiedBpr { linear, .. } if linear <= 0.0 || linear.is_nan() => return false,
+            Shape::Bpr { b, power } | Shape::ModifiedBpr { b, power, .. } => [b, power],
             Shape::Conical { alpha, beta } => [alpha, beta],
             Shape::Akcelik { scale, beta } => [scale, beta],
             Shape::Table(_) => [0.0; 2],
@@ -150,6 +171,7 @@ impl Delay {
     pub fn is_convex(&self) -> bool {
         match self.shape {
             Shape::Bpr { power, .. } => power >= 1.0,
+            Shape::ModifiedBpr { b, power, .. } => power >= 1.0 || power == 0.0 || b == 0.0,
             Shape::Conical { .. } => true,
             Shape::Akcelik { beta, .. } => beta <= 4.0 * self.capacity,
             Shape::Table(ref table) => table.is_convex(),
@@ -189,7 +211,7 @@ impl Delay {
                 let rise = self.free_flow_time * b * (other.capacity / self.capacity).powf(power);
                 power == other_power && rise <= other.free_flow_time * other_b
             }
-            (own, others) => own == others && self.capacity >= other.capacity,
+            (shape, other_shape) => shape == other_shape && self.capacity >= other.capacity,
         };
         let alike = other.is_congestible()
             && self.preload <= other.preload

@@ -7,6 +7,11 @@ fn delays() -> impl Strategy<Value = Delay> {
     let table = |points: &[(f64, f64)]| Just(Shape::Table(Arc::new(Table::new(points).unwrap())));
     let shape = prop_oneof![
         (0.3..6.0).prop_map(|power| Shape::Bpr { b: 0.5, power }),
+        prop_oneof![Just(0.0), 0.3..6.0].prop_map(|power| Shape::ModifiedBpr {
+            linear: 0.4,
+            b: 0.5,
+            power
+        }),
         (1.5..9.0).prop_map(|a| Shape::Conical { alpha: a, beta: (a - 0.5) / (a - 1.0) }),
         (0.1..80.0).prop_map(|beta| Shape::Akcelik { scale: 3.0, beta }),
         table(&[(0.5, 1.0), (1.0, 1.5), (1.2, 3.0)]),
@@ -36,6 +41,14 @@ fn odd_parameters_give_finite_slopes() {
         let (time, slope) = Delay::bpr(2.0, 10.0, b, power).cost(Blend::TIME, 0.0);
         assert!(time.is_finite() && slope.is_finite());
     }
+}
+
+#[test]
+fn a_linear_term_congests_by_itself() {
+    let shape = Shape::ModifiedBpr { linear: 0.5, b: 0.0, power: 4.0 };
+    let road = Delay { free_flow_time: 2.0, capacity: 10.0, preload: 0.0, shape };
+    assert_eq!((road.time(30.0), road.area(Blend::TIME, 30.0)), (5.0, 105.0));
+    assert!(Delay { capacity: 0.0, ..road }.is_closed());
 }
 
 #[test]

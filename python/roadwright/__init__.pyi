@@ -2,7 +2,7 @@
 
 from . import methods, report
 from ._core import __version__
-from .assignment.counts import CountComparison, Counts, compare_counts
+from .assignment.counts import CountComparison, compare_counts
 from .assignment.equilibrium import assign
 from .assignment.paths import Route, shortest_distances, shortest_route
 from .assignment.result import Equilibrium
@@ -44,6 +44,7 @@ from .io import (
 from .io.expansions import read_expansions, write_widening
 from .io.fixed_charge import read_fixed_charge
 from .methods.solving import solve
+from .model.counts import Counts
 from .model.demand import Demand
 from .model.model import Model
 from .model.network import Network

@@ -96,3 +96,154 @@ def test_counts_are_of_vehicles_in_all_periods():
     assert rw.compare_counts(model, results, counts).ratio == pytest.approx(1)
     with pytest.raises(InputError, match="no counts above 0"):
         rw.compare_counts(model, results)
+
+
+def ratios(result, key):
+    return {group["group"]: group["ratio"] for group in result.data["counts"][key]}
+
+
+@pytest.mark.parametrize(
+    ("counts", "compared"),
+    [
+        ("from,to,Site No,count\n1,2,A7,1400\n2,1,A7,1400\n2,3,B,700\n", 2),
+        ("from,to,station,count\n1,2,7,1000\n2,1,7,400\n2,3,8,700\n", 3),
+        ("from,to,station,count\n1,2,0,1000\n2,1,0,400\n", 2),
+        ("from,to,count\n1,2,1000\n2,1,-1\n2,3,-999\n", 1),
+        ("from,via,to,count\n1,2,3,700\n2,,3,700\n", 2),
+        ("ib_link_id,ob_link_id,volume\na,b,700\n", 1),
+    ],
+)
+def test_stations_turns_and_gaps(compare, counts, compared):
+    result = compare(counts)
+    assert (result.data["counts"]["rmse_percent"], result.warnings) == (pytest.approx(0), [])
+    assert result.data["counts"]["counts"] == compared
+
+
+@pytest.mark.parametrize(
+    ("counts", "message"),
+    [
+        ("from,to,TMS,count\n1,2,x,1400\n2,1,x,1400\n", 'station = "TMS"'),
+        ("from,to,count\n1,2,1400\n2,1,1400\n", "both directions of a road"),
+        ("from,to,station,count\n1,2,x,700\n2,1,x,700\n", "--ignore station"),
+        ("from,via,to,count\n1,2,3,700\n3,2,1,5\n", "no two links that make the turn"),
+        ("from,to,class,count\n1,2,arterial,1000\n", "names no class"),
+        ("from,to,class,count\n1,2,car,1000\n1,2,bus,9\n", "no class 'bus'"),
+    ],
+)
+def test_doubtful_stations_turns_and_classes(compare, counts, message):
+    (warning,) = compare(counts).warnings
+    assert message in warning
+
+
+def test_links_of_a_station_that_follow_one_another_do_not_add_up(compare):
+    result = compare("from,to,station,count\n1,2,x,850\n2,3,x,850\n")
+    assert [link["modelled"] for link in result.data["counts"]["worst"]] == [700, 1000]
+
+
+def test_screenlines(compare, tmp_path):
+    counts = "from,to,count,screenline\n1,2,800,River;Ring\n2,1,600,River\n2,3,700,0\n"
+    result = compare(counts, "--out out")
+    assert ratios(result, "by_screenline") == pytest.approx({"River": 1, "Ring": 1.25})
+    assert "Screenlines" in (tmp_path / "out/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("turns", [None, {"from": 3, "via": 2, "to": 5, "penalty": "banned"}])
+def test_turns_by_class_at_a_junction_with_or_without_a_rule(turns):
+    links = {"from": [1, 3, 2, 2, 3], "to": [2, 2, 4, 5, 5], "cap": 900, "time": [1, 1, 1, 1, 1]}
+    trips = {"origin": [1, 1, 1, 3], "destination": [4, 4, 5, 4], "volume": [100, 10, 50, 7]}
+    trips["class"] = ["car", "truck", "car", "car"]
+    counts = {"from": [1, 1, 3], "via": 2, "to": 4, "class": ["", "trucks", ""]}
+    model = rw.Model(
+        rw.Network(links, turns=turns and rw.Turns(turns)),
+        trips,
+        classes={"car": {}, "truck": {"pce": 3}},
+        counts=counts | {"count": [110, 20, 7]},
+    )
+    fit = rw.compare_counts(model, rw.assign(model))
+    # The trucks are part of the first count, so they stand only in their own group.
+    assert (fit.counts, fit.rmse_percent) == (2, pytest.approx(0, abs=1e-6))
+    assert [(g["group"], g["ratio"]) for g in fit.by_class] == [("truck", pytest.approx(0.5))]
+
+
+MODEL = """
+network.links = "links.csv"
+classes.car.value_of_time = 10
+demand = [{ file = "trips.csv", period = "am", year = 2030 },
+          { file = "trips.csv", period = "pm", year = 2030, scale = 2 },
+          { file = "trips.csv", period = "am", year = 2040, scale = 3 },
+          { file = "trips.csv", period = "pm", year = 2040, scale = 4 }]
+projects = { file = "projects.csv", budget = 1 }
+appraisal = { base_year = 2030, last_year = 2040, discount_rate = 0.03 }
+stages = [{ year = 2030, budget = 1 }]
+"""
+COUNTED = MODEL + '[counts]\nfile = "counts.csv"\ncolumns = { count = "N" }\n'
+
+
+@pytest.fixture
+def counted(save):
+    save(LINKS, "links.csv"), save(TRIPS, "trips.csv"), save("link,N\nb,700\n", "counts.csv")
+    save("project,cost,action,link,capacity\nWider,1,change,b,2000\n", "projects.csv")
+    return lambda keys="", text=COUNTED: save(text + keys, "model.toml")
+
+
+@pytest.mark.parametrize(
+    ("keys", "flags", "ratio"),
+    [
+        ("", "", 3),
+        ('periods = ["pm"]', "", 2),
+        ('periods = "am"\nyear = 2040', "", 3),
+        ('periods = ["pm"]', "--period pm --year 2030", 2),
+        ('periods = ["pm"]', "--counts counts.csv --counts-column N", 2),
+        ('periods = ["pm"]', "--counts counts.csv --counts-column N --period am", 1),
+        ("", "--period am", None),
+        ("", "--year 2040", None),
+    ],
+)
+def test_a_model_file_says_what_was_counted(run, counted, keys, flags, ratio):
+    counted(keys)
+    result = run(f"assign model.toml --json {flags}")
+    assert result.data.get("counts", {}).get("ratio") == (ratio and pytest.approx(ratio))
+    assert ("not compared" in result.stderr) == (ratio is None)
+
+
+def test_rows_name_their_periods(run, counted, save):
+    counted(), save("link,N,period\nb,700,AM\nb,700,pm\nb,2100,daily\n", "counts.csv")
+    result = run("assign model.toml --json")
+    assert ratios(result, "by_period") == pytest.approx({"am": 1, "pm": 2})
+    assert (result.data["counts"]["ratio"], result.warnings) == (pytest.approx(1), [])
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ('periods = ["md"]', "no period 'md'"),
+        ("year = 2019", "2019"),
+        ('classes = "x"', "no class"),
+    ],
+)
+def test_keys_that_fit_nothing(counted, keys, message):
+    with pytest.raises(InputError, match=f"counts: .*{message}"):
+        rw.read_model(counted(keys))
+
+
+def test_a_stray_count_is_told_of_once_and_by_check(run, counted, save):
+    path = counted('periods = "am"')
+    save("link,N\nb,700\nz,5\n", "counts.csv")
+    with pytest.warns(rw.InputWarning, match="the id z"):
+        model = rw.read_model(path)
+    assert rw.compare_counts(model, rw.assign(model, period="am", year=2030)).ratio == 1
+    assert sum("the id z" in told for told in run("check model.toml --json").data["findings"]) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "command"),
+    [
+        (COUNTED, "programme model.toml"),
+        (MODEL, "projects model.toml --year 2040 --counts counts.csv --counts-column N"),
+    ],
+    ids=["key", "flag"],
+)
+def test_the_page_of_a_design_has_the_counts(run, counted, tmp_path, text, command):
+    counted(text=text)
+    assert "come to 3 of the counts" in run(f"{command} --out out").stderr
+    assert "The model against counts" in (tmp_path / "out/report.html").read_text("utf-8")

@@ -56,8 +56,14 @@ def links_named(network: Network, links: Sequence[Id | tuple[Id, Id]]) -> list[i
             raise InputError(
                 f"select_link takes each link as an id or as a tuple of two nodes, not {link!r}"
             )
-    named = ((None, link) if isinstance(link, tuple) else (link, (None, None)) for link in links)
-    return [finder.one(name, ends, "select_link") for name, ends in named]
+    found = []
+    for link in links:
+        if isinstance(link, tuple):
+            found.append(finder.one(None, link, "select_link"))
+        else:
+            # The id of a two-way row means both of its directions.
+            found += finder.both_ways(link) or [finder.one(link, (None, None), "select_link")]
+    return found
 
 
 def select_link(solved: Solved, links: Sequence[Id | tuple[Id, Id]]) -> SelectedLink:
@@ -84,3 +90,37 @@ def select_link(solved: Solved, links: Sequence[Id | tuple[Id, Id]]) -> Selected
         by_class.sum(axis=0),
         dict(zip(solved.names, by_class, strict=True)),
     )
+
+
+class TurnVolumes:
+    """The vehicles on any turn, also at a junction that has no rule and so no turn links."""
+
+    def __init__(self, solved: Solved) -> None:
+        self.solved, roads = solved, solved.case.roads
+        self.turn_links: dict[tuple[int, int], int] = {}
+        if junctions := roads.junctions:
+            pairs = zip(junctions.from_link.tolist(), junctions.to_link.tolist(), strict=True)
+            self.turn_links = {pair: at for at, pair in enumerate(pairs)}
+        self.is_split = roads.topology.head >= len(roads.node_ids)
+        self.onward: dict[int, dict[int, Floats]] = {}
+
+    def of(self, into: int, out: int) -> dict[str, float]:
+        """By class."""
+        solved = self.solved
+        if not self.is_split[into]:
+            volumes = self._onward(into)[out]
+        elif (turn := self.turn_links.get((into, out))) is not None:
+            volumes = solved.turn_vehicles[:, turn]
+        else:
+            volumes = np.zeros(len(solved.names))
+        return dict(zip(solved.names, volumes.tolist(), strict=True))
+
+    def _onward(self, into: int) -> dict[int, Floats]:
+        """A route meets such a junction once, so one that uses both links makes the turn."""
+        if into not in self.onward:
+            solved, topology = self.solved, self.solved.network.topology
+            chosen = np.arange(len(solved.flow)) == into
+            flows = np.array([flow for *_, flow in solved.solution.select(chosen, solved.threads)])
+            leaving = np.flatnonzero(topology.tail == topology.head[into]).tolist()
+            self.onward[into] = {out: flows[:, out].copy() for out in leaving}
+        return self.onward[into]

@@ -98,12 +98,18 @@ class Solved:
         return found
 
     @cached_property
+    def turn_vehicles(self) -> Floats:
+        """By class and turn."""
+        split = self._split() if len(self.names) == 1 else self.vehicles
+        return split[:, self.network.num_links :]
+
+    @cached_property
     def turns(self) -> Columns:
         network, junctions = self.network, self.case.roads.junctions
         none = np.zeros(0, dtype=np.intp)
         ins, outs = (none, none) if junctions is None else (junctions.from_link, junctions.to_link)
         own = slice(network.num_links, network.num_links + len(ins))
-        vehicles = (self._split() if len(ins) and len(self.names) == 1 else self.vehicles)[:, own]
+        vehicles = (self.turn_vehicles if len(ins) else self.vehicles)[:, : len(ins)]
         columns: Columns = {
             **{"from_link": network.link_ids[ins], "to_link": network.link_ids[outs]},
             **{

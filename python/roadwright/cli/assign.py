@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,13 +13,16 @@ import numpy as np
 
 from .. import io, report
 from ..assignment import equilibrium as assignment
-from ..assignment.counts import CountComparison, Counts, compare_counts
+from ..assignment.counts import CountComparison, compare_counts, counted_scenarios
 from ..assignment.result import Equilibrium, scenarios_dict
 from ..assignment.select_link import SelectedLink, links_named
 from ..errors import InputError
 from ..io.skims import check_skims_path
+from ..model.count_sites import count_sites
+from ..model.counts import Counts
 from ..model.model import Model, Scenario, as_model
 from ..support.ids import Id
+from ..support.messages import assume
 from ..support.text import amount, listing
 from .idle import warn_of_factors
 from .inputs import FILE, Inputs, input_options, model_arguments
@@ -37,8 +41,6 @@ from .progress import gap_bar
 
 @dataclass(frozen=True)
 class Extras:
-    counts: Path | None
-    counts_column: str | None
     select_link: tuple[str, ...]
     skims: Path | None
 
@@ -46,8 +48,6 @@ class Extras:
 _extra_options = bundle(
     "extras",
     Extras,
-    click.option("--counts", type=FILE, metavar="FILE", help="Compare with counted volumes."),
-    click.option("--counts-column", metavar="NAME", help="The heading of the counts in that file."),
     click.option(
         "--select-link",
         multiple=True,
@@ -105,7 +105,10 @@ def assign(
     warn_of_factors(model, **factors)
     model = as_model(model, None, **factors)
     scenarios = model.scenarios(period=period, year=equilibrium.year)
-    counts, links = _counts(extras, inputs, scenarios), _links(extras, model, solving["algorithm"])
+    if inputs.counts and model.counts:
+        model = model.replace(counts=_of_solved(model.counts, period, equilibrium.year))
+    is_counted = _is_counted(model, scenarios, solving["algorithm"])
+    links = _links(extras, model, solving["algorithm"])
     if extras.skims:
         check_skims_path(extras.skims)
     check_out(out)
@@ -117,15 +120,15 @@ def assign(
                 assignment.assign(model, **scenario._asdict(), **solving, progress=progress)
             )
     compared = None
-    if counts is not None:
-        compared = compare_counts(model, results, counts)
+    if is_counted:
+        compared = compare_counts(model, results)
     elif len(results) == 1 and np.nansum((own := model.network_in(scenarios[0].period)).ref_volume):
         compared = compare_counts(own, results)
     selected = [result.select_link(*links) for result in results] if links else []
     if as_json:
         print_json(scenarios_dict(results, selected, compared))
     else:
-        _print(results, selected, compared, "Counts" if counts else "ref_volume")
+        _print(results, selected, compared, "Counts" if is_counted else "ref_volume")
     if extras.skims:
         _write_skims(extras.skims, scenarios, results)
     if out is not None:
@@ -148,19 +151,24 @@ def _write_skims(path: Path, scenarios: list[Scenario], results: list[Equilibriu
         click.echo(f"Wrote {io.write_skims(own, result)}.", err=True)
 
 
-def _counts(extras: Extras, inputs: Inputs, scenarios: list[Scenario]) -> Counts | None:
-    if extras.counts is None:
-        if extras.counts_column:
-            raise InputError("--counts-column is for a file given with --counts")
-        return None
-    if len({scenario.year for scenario in scenarios}) > 1:
-        raise InputError("counts are of one year: choose it with --year")
-    return io.read_counts(
-        extras.counts,
-        column=extras.counts_column,
-        ignore=inputs.ignore,
-        **inputs.table_options(extras.counts),
-    )
+def _of_solved(counts: Counts, period: str | None, year: int | None) -> Counts:
+    """A file given with `--counts` is of the period and year that the flags name."""
+    counts = copy.copy(counts)
+    counts.periods, counts.year = (period,) if period else counts.periods, year or counts.year
+    return counts
+
+
+def _is_counted(model: Model, scenarios: list[Scenario], algorithm: str) -> bool:
+    if model.counts is None:
+        return False
+    if not counted_scenarios(model, scenarios):
+        needed = listing(counted_scenarios(model), most=12)
+        assume(f"the counts are not compared, as they are of {needed}")
+        return False
+    sites = count_sites(model.counts, model.network, model.classes, model.periods)
+    if algorithm != "paths" and any(site.turns for site in sites):
+        raise InputError("counts of turns need the routes that only --algorithm paths keeps")
+    return True
 
 
 def _links(extras: Extras, model: Model, algorithm: str) -> list[Id | tuple[Id, Id]]:
@@ -219,16 +227,22 @@ def _selection(selected: SelectedLink) -> Iterator[tuple[str, str]]:
 
 def _comparison(compared: CountComparison, against: str) -> Iterator[tuple[str, str]]:
     fit = "" if compared.r_squared is None else f", R² {compared.r_squared:.3f}"
-    yield against, f"{compared.counts:,} links: RMSE {compared.rmse_percent:.3g} %{fit}"
+    yield against, f"{compared.counts:,} counts: RMSE {compared.rmse_percent:.3g} %{fit}"
     yield "  Modelled over counted", f"{compared.ratio:.3f}"
     yield "  GEH below 5", f"{100 * compared.geh_under_5:.0f} % of them"
-    for kind, groups in (("", compared.by_volume), ("Type ", compared.by_link_type)):
-        for group in groups:
+    kinds = {"": compared.by_volume, "Type ": compared.by_link_type}
+    kinds |= {"Class ": compared.by_class, "Period ": compared.by_period}
+    for kind, groups in kinds.items():
+        for group in groups if len(groups) > 1 or kind != "Period " else ():
             if (rmse := group["rmse_percent"]) is not None:
                 yield f"  {kind}{group['group']}", f"RMSE {rmse:.3g} % on {group['counts']:,}"
+    for line in compared.by_screenline:
+        totals = f"{amount(line['modelled'])} against {amount(line['count'])}"
+        yield f"  Screenline {line['group']}", f"{totals} ({100 * (line['ratio'] - 1):+.1f} %)"
     for link in compared.to_dict()["worst"][:5]:
-        label = f"  Link {link['link']} {link['name']}".rstrip()
+        is_turn = link.get("via", "") != ""
+        label = ("Turn {from}, {via}, {to}" if is_turn else "Link {link} {name}").format(**link)
         yield (
-            label,
+            ", ".join(filter(None, (f"  {label}".rstrip(), link.get("class")))),
             f"{amount(link['modelled'])} against {amount(link['count'])}, GEH {link['geh']:.1f}",
         )

@@ -114,7 +114,11 @@ def _read(
         if kind == "streets"
         else inputs.network(net, has_candidates=True)
     )
-    return network, None if demand is None else Model(network, inputs.demand(demand))
+    if demand is None:
+        if inputs.counts:
+            warn("--counts has nothing to act on: no demand is given")
+        return network, None
+    return network, inputs.with_counts(Model(network, inputs.demand(demand)))
 
 
 def _has_demand(net: Path) -> bool:

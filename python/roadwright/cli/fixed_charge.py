@@ -8,7 +8,7 @@ import click
 
 from ..problems.fixed_charge.problem import FixedCharge
 from .design import problem_command
-from .inputs import FILE, Inputs, input_options
+from .inputs import FILE, Inputs, uncounted_input_options
 from .options import drop_stranded_option
 
 
@@ -21,7 +21,7 @@ from .options import drop_stranded_option
 )
 @click.option("--budget", help="An amount, or a share of all candidates' cost such as 50%.")
 @drop_stranded_option
-@input_options
+@uncounted_input_options
 def fixed_charge(
     links: Path, demand: Path | None, budget: str | None, drop_stranded: bool, inputs: Inputs
 ) -> FixedCharge:

@@ -11,12 +11,14 @@ import click
 
 from .. import io
 from ..errors import InputError
+from ..io.counts import counts_from
 from ..io.fixed_charge import read_fixed_charge
 from ..io.models import is_model_file
 from ..io.networks import link_file, network_from
 from ..io.options import NETWORK_FILES, ZONE_NAMINGS, NetworkOptions
 from ..io.readers import projects_from
 from ..io.streets import holds_network, read_streets
+from ..model.count_sites import count_sites
 from ..model.demand import Demand
 from ..model.demand_parts import summed
 from ..model.model import Model
@@ -26,6 +28,7 @@ from ..model.streets import Streets
 from ..model.units import METRES, METRES_PER_HOUR
 from ..problems.fixed_charge.problem import FixedCharge
 from ..support.messages import warn
+from ..tables.sheet import Naming
 from ..tables.source import Source
 from .options import bundle
 
@@ -60,9 +63,27 @@ class Inputs:
     matrix: tuple[str, ...] = ()
     mapping: str | None = None
     priced: bool = False
+    counts: Path | None = None
+    counts_column: str | None = None
 
     def model(self, net: Path, demand: Path | None, *, has_candidates: bool = False) -> Model:
         """A model file or a folder alone, or else a network with its demand."""
+        return self.with_counts(self._model(net, demand, has_candidates))
+
+    def with_counts(self, model: Model) -> Model:
+        """`--counts` takes the place of the model's file of counts, and keeps its periods."""
+        if self.counts is None:
+            if self.counts_column:
+                raise InputError("--counts-column is for a file given with --counts")
+            return model
+        naming = Naming({"count": self.counts_column} if self.counts_column else {}, self.ignore)
+        kept = ("periods", "classes", "year") if model.counts else ()
+        meaning = {name: getattr(model.counts, name) for name in kept}
+        counts = counts_from(self.source(self.counts), naming, **meaning)
+        count_sites(counts, model.network, model.classes, model.periods)
+        return model.replace(counts=counts)
+
+    def _model(self, net: Path, demand: Path | None, has_candidates: bool) -> Model:
         if not is_whole_model(net, demand):
             if demand is None:
                 raise InputError(f"{net}: give the demand too, or a model file in place of both")
@@ -157,9 +178,7 @@ projects_option = click.option(
     ),
 )
 
-input_options = bundle(
-    "inputs",
-    Inputs,
+_READING = (
     click.option("--demand-scale", type=float, help="Multiply all trips by this."),
     click.option("--encoding", metavar="NAME", help="Of files that are not Unicode, as cp1251."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark in the files."),
@@ -208,3 +227,9 @@ input_options = bundle(
     ),
     click.option("--mapping", metavar="NAME", help="The zone ids of an OMX file, or 1..n."),
 )
+_COUNTING = (
+    click.option("--counts", type=FILE, metavar="FILE", help="Compare with counted volumes."),
+    click.option("--counts-column", metavar="NAME", help="The heading of the counts in that file."),
+)
+input_options = bundle("inputs", Inputs, *_READING, *_COUNTING)
+uncounted_input_options = bundle("inputs", Inputs, *_READING)

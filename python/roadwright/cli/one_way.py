@@ -12,7 +12,7 @@ from ..model.streets import Streets
 from ..problems.one_way.problem import StreetDirections
 from .design import problem_command
 from .idle import warn_of_factors
-from .inputs import FILE, Inputs, input_options, is_whole_model
+from .inputs import FILE, Inputs, is_whole_model, uncounted_input_options
 from .options import EquilibriumOptions, equilibrium_options
 
 
@@ -32,7 +32,7 @@ from .options import EquilibriumOptions, equilibrium_options
 )
 @click.option("--max-changes", type=int, help="The most streets that may become one-way.")
 @equilibrium_options
-@input_options
+@uncounted_input_options
 def one_way(
     streets: Path,
     demand: Path | None,

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
-from ..assignment.counts import COUNT_COLUMNS
+from ..model.counts import COUNT_COLUMNS
 from ..model.demand import LABELS, LONG_COLUMNS
 from ..model.link_rows import link_columns
 from ..model.turns import TURN_COLUMNS

@@ -4,24 +4,23 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from numpy.typing import NDArray
 
-from ..assignment.counts import COUNT_COLUMNS, MATTERS, Counts
 from ..errors import InputError
+from ..model.counts import Counts
 from ..model.demand import Demand
 from ..model.demand_parts import Part, summed
 from ..model.network import Network
 from ..model.projects import Project
 from ..support.atomic_files import FilePath
-from ..support.messages import assume, keeping_journal, option, warn
+from ..support.messages import keeping_journal, option, warn
 from ..tables.columns import FROM, TO, VOLUME, number
 from ..tables.opening import open_table
 from ..tables.sheet import Naming, Sheet
 from ..tables.source import Source
-from .kinds import COUNTS
+from .counts import counts_from
 from .networks import link_file, network_from, read_points
 from .omx import is_omx, read_omx
 from .options import NETWORK_FILES, NetworkOptions, names_to_ignore
@@ -215,22 +214,7 @@ def read_counts(
         column: The heading of the counts, where it is none of the usual ones.
     """
     source = Source(path, encoding=encoding, decimal=decimal, sheet=sheet)
-    if is_tntp(source):
-        return Counts(
-            TntpFile(source).table(
-                (FROM, TO, replace(VOLUME, name="count", synonyms="volume flow"))
-            )
-        )
-    naming = Naming({"count": column} if column else {}, names_to_ignore(ignore))
-    columns = [own.optional() for own in COUNT_COLUMNS]
-    table = open_table(source, columns, naming, MATTERS, kind=COUNTS)
-    if "count" not in table:
-        raise InputError(
-            f"{table.name}: no column is named count, AADT or volume. Name the one that holds the "
-            'counts with --counts-column NAME (in Python, column="NAME")'
-        )
-    assume(f"{table.name}: the counts are those under {table.headings['count'].heading}")
-    return Counts(table)
+    return counts_from(source, Naming({"count": column} if column else {}, names_to_ignore(ignore)))
 
 
 def read_nodes(

@@ -12,6 +12,7 @@ from ..support.messages import Journal
 from ..support.text import html_table, listing
 from ..tables.sheet import nearest
 from ..tables.typos import warn_of_near_twins
+from .counts import Counts
 from .demand import Demand
 from .demand_parts import Key, demand_parts, label_among, summed
 from .network import (
@@ -62,6 +63,7 @@ class Model:
         units: By default the network's.
         projects, budget: The candidates, and what `ProjectSelection` may spend on them.
         appraisal, stages: For a `Programme`.
+        counts: What the model's volumes are held against: `Counts`, or a table of them.
         toll_factor, distance_factor: The time that a unit of toll or of length is worth to every
             class, in place of what the classes and the files say.
     """
@@ -79,6 +81,7 @@ class Model:
         budget: float | str | None = None,
         appraisal: Appraisal | None = None,
         stages: Sequence[Stage] = (),
+        counts: Any = None,
         toll_factor: float | None = None,
         distance_factor: float | None = None,
     ) -> None:
@@ -107,6 +110,9 @@ class Model:
         self.title, self.budget, self.appraisal = title, budget, appraisal
         self.projects, self.stages = tuple(projects), tuple(stages)
         self.toll_factor, self.distance_factor = toll_factor, distance_factor
+        self.counts: Counts | None = (
+            counts if counts is None or isinstance(counts, Counts) else Counts(counts)
+        )
         self._check_parts()
         self.journal: Journal = self.network.journal
 
@@ -203,7 +209,7 @@ class Model:
         names = ("network", "demand", "classes", "periods", "units", "title", "projects", "budget")
         kept = {
             name: getattr(self, name)
-            for name in (*names, "appraisal", "stages", "toll_factor", "distance_factor")
+            for name in (*names, "appraisal", "stages", "counts", "toll_factor", "distance_factor")
         }
         changed = Model(**kept | changes)
         changed.journal = self.journal

@@ -58,7 +58,7 @@ _READING = {"encoding": _TEXT, "decimal": _TEXT, "sheet": _TEXTS, "ignore": _TEX
 _TOP = {
     **{"title": _TEXT, "units": _SECTION, "network": _SECTION.required(), "curves": _SECTION},
     **{"classes": _NAMED, "periods": _NAMED, "demand": _ENTRIES.required()},
-    **{"projects": _SECTION, "appraisal": _SECTION, "stages": _ENTRIES},
+    **{"projects": _SECTION, "appraisal": _SECTION, "stages": _ENTRIES, "counts": _SECTION},
 }
 _SECTIONS: dict[str, dict[str, Kind]] = {
     "units": dict.fromkeys(("time", "length", "speed", "currency"), _TEXT),
@@ -79,6 +79,10 @@ _SECTIONS: dict[str, dict[str, Kind]] = {
         **{"year": _YEAR, "scale": _NUMBER, **_READING},
     },
     "projects": {"file": _TEXTS, "budget": _BUDGET, **_READING},
+    "counts": {
+        **{"file": _TEXT.required(), "columns": _COLUMNS, "year": _YEAR},
+        **{"periods": _TEXTS, "classes": _TEXTS, **_READING},
+    },
     "appraisal": {
         **dict.fromkeys(("base_year", "last_year"), _YEAR.required()),
         **{"discount_rate": _NUMBER.required(), "carry_over": _FLAG},

@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ...assignment.counts import counted_scenarios
 from ...errors import InputError, InputWarning
+from ...model.counts import Counts
 from ...model.curves import checked_curves
 from ...model.demand_parts import Part, label_among, labelled
 from ...model.model import Model
@@ -22,7 +24,9 @@ from ...model.units import Units, warn_of_other_units
 from ...model.uses import Uses
 from ...support.messages import Journal, journals, keeping_journal, warn
 from ...tables.columns import keyword
+from ...tables.sheet import Naming
 from ...tables.source import Source
+from ..counts import counts_from
 from ..networks import link_file, network_from
 from ..options import NETWORK_FILES, NetworkOptions, names_to_ignore
 from ..readers import demand_parts_from, projects_from
@@ -67,8 +71,9 @@ class ModelFile:
         with keeping_journal() as read:
             projects = self._projects()
         warn_of_other_units(read.headings, time=network.units.time, length=units.length)
+        counts = self._counts()
         with self._naming(""):
-            return Model(
+            model = Model(
                 network,
                 parts,
                 classes=classes,
@@ -79,9 +84,13 @@ class ModelFile:
                 budget=content.get("projects", {}).get("budget"),
                 appraisal=appraisal,
                 stages=stages,
+                counts=counts,
                 toll_factor=self.network_keys.get("toll_factor"),
                 distance_factor=self.network_keys.get("distance_factor"),
             )
+        with self._naming("counts"):
+            counted_scenarios(model)  # tells of a count that fits nothing, before any solving
+        return model
 
     @contextmanager
     def _naming(self, key: str) -> Iterator[None]:
@@ -158,6 +167,13 @@ class ModelFile:
         for rate in (effect.get("rate") for effect in effects.values()):
             names += rate.values() if isinstance(rate, dict) else [rate]
         return [name for name in names if isinstance(name, str)]
+
+    def _counts(self) -> Counts | None:
+        if (keys := self.content.get("counts")) is None:
+            return None
+        source = self._source(keys["file"], keys, "counts.file")
+        meaning = {key: keys[key] for key in ("periods", "classes", "year") if key in keys}
+        return counts_from(source, Naming(keys.get("columns", {}), self._ignored(keys)), **meaning)
 
     def _options(
         self, units: Units, classes: Mapping[str, VehicleClass], parts: list[Part]

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...assignment.counts import COUNT_COLUMNS
 from ...errors import InputError
+from ...model.counts import COUNT_COLUMNS
 from ...model.demand import LABELS, LONG_COLUMNS
 from ...model.link_rows import link_columns
 from ...model.turns import TURN_COLUMNS

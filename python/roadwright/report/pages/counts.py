@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...assignment.counts import CountComparison
+from ...assignment.counts import CountComparison, counted_links
 from ...support.ids import positions
 from ..blocks import (
     Block,
@@ -51,16 +51,21 @@ def count_section(counts: CountComparison, atlas: Atlas) -> Section:
     """Also gives the atlas a layer of the counts."""
     table = counts.links
     links = positions(atlas.layout.network.link_ids, table["link"])
+    members = counted_links(counts)
+    on_map = positions(atlas.layout.network.link_ids, np.concatenate(members))
+    rows = np.repeat(np.arange(len(members)), list(map(len, members)))
     for name, label in (("count", "Counted"), ("modelled", "Modelled"), ("geh", "GEH")):
         atlas.figures[name] = label
         # Backwards, so that a link with two counts shows the worse.
         column = np.full(atlas.layout.network.num_links, np.nan)
-        column[links[::-1]] = table[name][::-1]
+        column[on_map[::-1]] = table[name][rows[::-1]]
         for view in atlas.views:
             view.columns[name] = column
     atlas.add(GEH)
     counted, modelled = table["count"][:_LISTED], table["modelled"][:_LISTED]
+    details = {"via": "Turn at", "to_link": "Onto link", "station": "Station", "class": "Class"}
     worst = [
+        *(words(label, table[key][:_LISTED]) for key, label in details.items() if key in table),
         whole_numbers("Counted", counted),
         whole_numbers("Modelled", modelled),
         whole_numbers("Difference", modelled - counted),
@@ -69,12 +74,15 @@ def count_section(counts: CountComparison, atlas: Atlas) -> Section:
     groups = [
         _groups("By counted volume", counts.by_volume),
         _groups("By link type", counts.by_link_type),
+        _groups("By class", counts.by_class),
+        _groups("By period", counts.by_period if len(counts.by_period) > 1 else []),
     ]
     scatter = picture("Each count", lambda ax: _scatter(ax, counts), (4.6, 4.0))
     blocks: list[Block] = [
         Facts(fit_facts(counts)),
         Note("GEH is a test for hourly volumes: on those of a longer period it comes out higher."),
         Group("pair", [scatter, Group("stack", groups)]),
+        _screenlines(counts.by_screenline),
         link_table(atlas, links[:_LISTED], worst, "The links that fit worst"),
     ]
     return Section("The model against counts", blocks)
@@ -89,6 +97,17 @@ def _groups(caption: str, groups: list[dict[str, Any]]) -> Table:
         numbers("Modelled over counted", (group["ratio"] for group in groups)),
     ]
     return Table(columns, caption)
+
+
+def _screenlines(lines: list[dict[str, Any]]) -> Table:
+    columns = [
+        words("Screenline", (line["group"] for line in lines)),
+        numbers("Counts", (line["counts"] for line in lines), digits=9),
+        whole_numbers("Counted", (line["count"] for line in lines)),
+        whole_numbers("Modelled", (line["modelled"] for line in lines)),
+        shares("Difference", (line["ratio"] - 1 for line in lines), signed=True),
+    ]
+    return Table(columns, "Screenlines")
 
 
 def _scatter(ax: Axes, counts: CountComparison) -> None:

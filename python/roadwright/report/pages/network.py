@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...assignment.counts import compare_counts
+from ...assignment.counts import CountComparison, compare_counts, counted_scenarios
 from ...design.problem import Problem
 from ...design.result import Result
+from ...model.model import Model
 from ...support.arrays import Floats
 from ..blocks import (
     Block,
@@ -33,6 +34,7 @@ from ..map.atlas import FLOW_CHANGE, Atlas, View, letter
 from ..map.layers import TIME_CHANGE
 from ..map.maps import draw_change, draw_zones, zone_changes
 from ..quantities import Measure, counted
+from ..traffic import Traffic
 from .counts import count_section
 from .design import DesignPage, Settings
 
@@ -75,8 +77,19 @@ class ChangePage(DesignPage):
         self.atlas.marked = self.wording.marked
         self.fill(self.atlas)
         today = change.before
-        if len(change.befores) == 1 and today.equilibrium and np.nansum(today.network.ref_volume):
+        if self.model and self.model.counts:
+            self.counts = self._against_counts(self.model)
+        elif len(change.befores) == 1 and today.equilibrium and np.nansum(today.network.ref_volume):
             self.counts = compare_counts(today.network, today.equilibrium)
+
+    def _against_counts(self, model: Model) -> CountComparison:
+        """Counts are of today's network, and may be of another year than the design."""
+        solved = {t.scenario: t for t in self.change.befores if t.model is model and t.equilibrium}
+        traffics = (
+            solved.get(scenario) or Traffic.assigned(model, scenario, None, self.settings.threads)
+            for scenario in counted_scenarios(model)
+        )
+        return compare_counts(model, [t.equilibrium for t in traffics if t.equilibrium])
 
     def fill(self, atlas: Atlas) -> None:
         self.add_views(atlas)

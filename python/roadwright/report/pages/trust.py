@@ -36,7 +36,9 @@ class Trust:
     def section(self, traffics: Sequence[Traffic], counts: CountComparison | None) -> Section:
         blocks: list[Block] = [Facts(list(self._facts(traffics, counts)))]
         if self.model and not counts:
-            advice = "\u201croadwright assign --counts FILE\u201d does that."
+            advice = (
+                "Give them with \u201c--counts FILE\u201d, or under [counts] in the model file."
+            )
             blocks.append(Note(f"This run has not compared the model with counts. {advice}"))
         if self.warnings:
             blocks.append(Items("Warnings", self._without_folders(self.warnings)))

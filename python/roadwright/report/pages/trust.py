@@ -37,7 +37,7 @@ class Trust:
         blocks: list[Block] = [Facts(list(self._facts(traffics, counts)))]
         if self.model and not counts:
             advice = (
-                "Give them with \u201c--counts FILE\u201d, or under [counts] in the model file."
+                "Give them with --counts FILE, or under [counts] in the model file."
             )
             blocks.append(Note(f"This run has not compared the model with counts. {advice}"))
         if self.warnings:

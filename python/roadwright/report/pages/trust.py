@@ -36,9 +36,7 @@ class Trust:
     def section(self, traffics: Sequence[Traffic], counts: CountComparison | None) -> Section:
         blocks: list[Block] = [Facts(list(self._facts(traffics, counts)))]
         if self.model and not counts:
-            advice = (
-                "Give them with --counts FILE, or under [counts] in the model file."
-            )
+            advice = "Give them with --counts FILE, or under [counts] in the model file."
             blocks.append(Note(f"This run has not compared the model with counts. {advice}"))
         if self.warnings:
             blocks.append(Items("Warnings", self._without_folders(self.warnings)))

@@ -132,7 +132,34 @@ class CongestedModel:
         option_counts: _Options,
         settings: _Positions,
         states: LinkCosts,
+        shared: SharedLinks | None = None,
     ) -> Self: ...
+
+@final
+class LinkEdits:
+    COLUMNS: ClassVar[list[str]]
+    # Both tables are by row and column. An edit has NaN where it leaves a value alone.
+    def __new__(cls, today: _Floats, edits: _Floats, first_multiplied: int) -> Self: ...
+    # A row for each of `links`, after the next `counts[row]` of `edits`.
+    def combined(
+        self, links: _Positions, counts: _Positions, edits: _Positions, columns: _Positions
+    ) -> _Floats: ...
+
+@final
+class SharedLinks:
+    # `owners` has (link, decision) for each edit. `pricings` has for each layer its toll factor,
+    # its distance factor, the columns (toll, is given) of its own tolls, and that of its ban.
+    def __new__(
+        cls,
+        table: LinkEdits,
+        places: list[int],
+        owners: list[tuple[int, int]],
+        curves: tuple[tuple[tuple[float, float], ...], ...],
+        pricings: list[tuple[float, float, list[tuple[int, int]], int]],
+    ) -> Self: ...
+    # By solve, decision and option. The flows are by solve and shared link.
+    def losses(self, partial: _Options, weights: _Floats, flows: _Floats) -> _Floats: ...
+    def narrowing(self, decisions: int) -> list[bool]: ...
 
 @final
 class Touches:

@@ -11,6 +11,12 @@ pub fn vector<T: Element + Copy>(array: &PyReadonlyArray1<T>) -> Vec<T> {
     array.as_array().to_vec()
 }
 
+/// By row, then by column.
+pub fn cells<T: Element + Copy>(array: &PyReadonlyArray2<T>) -> Vec<T> {
+    let array = array.as_array();
+    array.as_slice().map_or_else(|| array.iter().copied().collect(), Vec::from)
+}
+
 /// `settings` has one row (decision, option, link) for each of `states`.
 pub fn design_space<S: Clone>(
     base: Vec<S>,
@@ -38,9 +44,7 @@ pub struct Designs {
 
 impl Designs {
     pub fn new(array: &PyReadonlyArray2<u8>) -> Self {
-        let array = array.as_array();
-        let options = array.as_slice().map_or_else(|| array.iter().copied().collect(), Vec::from);
-        Self { options, count: array.nrows() }
+        Self { options: cells(array), count: array.as_array().nrows() }
     }
 
     pub fn rows(&self) -> Vec<&[u8]> {

@@ -11,6 +11,7 @@ use roadwright_core::design::{self, Accuracy, Appraised, Question, Relaxed, Solv
 use roadwright_core::error::require;
 
 use crate::arrays::{self, Designs};
+use crate::edits::SharedLinks;
 use crate::errors::to_python;
 use crate::links::LinkCosts;
 use crate::runtime::{run, run_polling};
@@ -22,16 +23,21 @@ pub struct CongestedModel(Arc<design::CongestedModel>);
 #[pymethods]
 impl CongestedModel {
     #[new]
+    #[pyo3(signature = (traffic, links, option_counts, settings, states, shared = None))]
     fn new(
         traffic: &Traffic,
         links: LinkCosts,
         option_counts: PyReadonlyArray1<u8>,
         settings: PyReadonlyArray2<u32>,
         states: LinkCosts,
+        shared: Option<&SharedLinks>,
     ) -> PyResult<Self> {
         let (base, states) = (links.rows()?, states.rows()?);
         let space = arrays::design_space(base, &option_counts, &settings, states)?;
-        let model = design::CongestedModel::new(traffic.0.clone(), space).map_err(to_python)?;
+        let mut model = design::CongestedModel::new(traffic.0.clone(), space).map_err(to_python)?;
+        if let Some(shared) = shared {
+            model = model.with_shared_links(shared.0.clone()).map_err(to_python)?;
+        }
         Ok(Self(Arc::new(model)))
     }
 }

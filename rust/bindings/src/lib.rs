@@ -3,6 +3,7 @@
 mod arrays;
 mod charge;
 mod congested;
+mod edits;
 mod errors;
 mod graph;
 mod links;
@@ -20,6 +21,8 @@ mod _core {
     use crate::charge::{ChargeModel, Dual};
     #[pymodule_export]
     use crate::congested::{Appraiser, CongestedEvaluator, CongestedModel, Relaxer};
+    #[pymodule_export]
+    use crate::edits::{LinkEdits, SharedLinks};
     #[pymodule_export]
     use crate::errors::{Overflow, Stopped, Stranded};
     #[pymodule_export]

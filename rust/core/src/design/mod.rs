@@ -2,8 +2,10 @@
 
 mod appraisal;
 mod congested;
+mod edits;
 mod floor;
 mod relaxation;
+mod shared_links;
 pub mod shortest;
 mod space;
 mod touch;
@@ -12,7 +14,9 @@ mod waves;
 
 pub use appraisal::{Appraised, Appraiser};
 pub use congested::{Accuracy, CongestedEvaluator, Solved};
+pub use edits::{COLUMNS, LinkEdits};
 pub use relaxation::{Question, Relaxed, Relaxer};
+pub use shared_links::{Pricing, SharedLinks};
 pub use space::{DesignSpace, Setting};
 pub use touch::Touch;
 pub use waves::CongestedModel;

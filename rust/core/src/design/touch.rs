@@ -16,6 +16,11 @@ impl Touch {
         Self { replaces: new.is_never_worse_than(&old), old, new }
     }
 
+    /// For a new link that is known to be no worse than the old one at any flow.
+    pub fn replacing(old: Link, new: Link) -> Self {
+        Self { old, new, replaces: true }
+    }
+
     pub fn replaces(&self) -> bool {
         self.replaces
     }

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use super::DesignSpace;
 use super::floor::Floors;
+use super::shared_links::{AT_BEST, AT_WORST};
 use super::warm_starts::WarmStarts;
+use super::{DesignSpace, SharedLinks};
 use crate::equilibrium::{
     Convergence, Goal, Routes, Solved, Solver, Split, check_links, needs_split,
 };
+use crate::error::require;
 use crate::workers::Workers;
 use crate::{Control, Error, Link, Objective, Result, Traffic};
 
@@ -21,6 +23,8 @@ const MAX_ITERATIONS: usize = 1000;
 pub struct CongestedModel {
     traffic: Arc<Traffic>,
     space: DesignSpace<Link>,
+    /// These take their states from their edits, whatever the space sets.
+    shared: Option<SharedLinks>,
 }
 
 impl CongestedModel {
@@ -29,7 +33,27 @@ impl CongestedModel {
         space.settings().try_for_each(|(link, state)| {
             state.check(*link, traffic.total(), traffic.layers.len())
         })?;
-        Ok(Self { traffic, space })
+        Ok(Self { traffic, space, shared: None })
+    }
+
+    pub fn with_shared_links(self, shared: SharedLinks) -> Result<Self> {
+        let Self { traffic, space, .. } = &self;
+        let is_known = shared.places().iter().all(|&place| place < space.base().len());
+        require(is_known && shared.is_decided_by(space.decisions()), "no such link or decision")?;
+        for option in [AT_BEST, AT_WORST, 1] {
+            for (link, state) in shared.states(&vec![option; space.decisions()]) {
+                state.check(link, traffic.total(), traffic.layers.len())?;
+            }
+        }
+        Ok(Self { shared: Some(shared), ..self })
+    }
+
+    /// Writes the state of every link under a design that has passed the space's `check`.
+    fn apply(&self, design: &[u8], links: &mut Vec<Link>) {
+        self.space.apply(design, links);
+        for (link, state) in self.shared.iter().flat_map(|shared| shared.states(design)) {
+            links[link] = state;
+        }
     }
 }
 
@@ -102,7 +126,7 @@ impl Waves {
         control: &Control,
         solve: impl Fn(usize, Loaded) -> Result<T> + Sync,
     ) -> Result<Vec<Result<T>>> {
-        let CongestedModel { traffic, space } = &*self.model;
+        let (model, traffic) = (&*self.model, &self.model.traffic);
         // Half of the room, so that one wave does not push out the design that it started from.
         let first_kept = wave.len().saturating_sub(self.starts.room().div_ceil(2));
         let within_solves = traffic.is_large() && wave.len() < 2 * rayon::current_num_threads();
@@ -112,7 +136,7 @@ impl Waves {
         let attempt = |scratch: &mut Scratch, index: usize, routes: &mut Option<Routes>| {
             let Scratch { solver, links, floors } = scratch;
             control.check()?;
-            space.apply(wave[index], links);
+            model.apply(wave[index], links);
             (solver.parallel, floors.parallel) = (within_solves, within_solves);
             match self.starts.nearest(wave[index]) {
                 Some(start) => {

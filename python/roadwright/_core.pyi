@@ -1,7 +1,7 @@
 # The Rust core. Nodes and links are positions from zero. Zero threads means all cores.
 
 from collections.abc import Callable
-from typing import Any, TypeAlias, final
+from typing import Any, ClassVar, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,8 +22,10 @@ __all__ = [
     "CongestedModel",
     "Dual",
     "Graph",
+    "LinkEdits",
     "Overflow",
     "Relaxer",
+    "SharedLinks",
     "ShortestPathEvaluator",
     "ShortestPathModel",
     "Solution",

@@ -10,14 +10,15 @@ import numpy as np
 from ..errors import InputError
 from ..model import producers
 from ..model.link_rows import Rules, directed_links, link_columns, settle_a_and_b
-from ..model.network import Network
+from ..model.lookup import Lookup
+from ..model.network import ATTRIBUTE, Network
 from ..model.osmnx import follow_osmnx
 from ..model.units import PER_HOUR, Units, warn_of_other_units
 from ..model.uses import CARS_ALONE
 from ..support.arrays import Floats
 from ..support.ids import id_column, positions
 from ..support.messages import option, warn
-from ..tables.columns import Column, keyword
+from ..tables.columns import Column, keyword, number
 from ..tables.gis import Layer
 from ..tables.opening import open_sheet
 from ..tables.sheet import Naming, Sheet, match_columns, refuse_missing, watching
@@ -43,6 +44,7 @@ _LINKS_THAT_TELL_UNITS = 5000
 class LinkReader:
     def __init__(self, source: Source, options: NetworkOptions) -> None:
         self.source, self.options, self._is_derived = source, options, False
+        self._remembered: tuple[Lookup | None, dict[str, Floats]] = None, {}
         columns = self._columns(())
         self.lookup = options.lookup and open_lookup(options.lookup, columns)
         key = {keyword(self.lookup.headings[0])} if self.lookup else set()
@@ -62,6 +64,7 @@ class LinkReader:
         columns = [
             *link_columns(headings, self.options.naming, self.options.uses),
             *producers.TAPLITE_COLUMNS,
+            *(number(ATTRIBUTE + name, keyword(name)) for name in self.options.attributes),
         ]
         return [column.optional() for column in columns] if self.source.is_gis else columns
 
@@ -90,6 +93,10 @@ class LinkReader:
         }
         rules = self._rules(table, config, points, crs)
         keywords, rows = directed_links(table, rules)
+        lookup, by_row = self._remembered
+        for name in (name for name in options.attributes if ATTRIBUTE + name in table):
+            by_row[name] = table.amounts(ATTRIBUTE + name, default=math.nan)
+        keywords["attributes"] |= {name: values[rows] for name, values in by_row.items()}
         units = Units(
             time=config.time_unit,
             length=config.length_unit if self._is_derived or config.is_stated else None,
@@ -104,6 +111,7 @@ class LinkReader:
                 units=units,
                 crs=crs,
             )
+        network.lookup = lookup
         times = f"times are from lengths in {config.length_unit} and speeds in {config.speed_unit}"
         producer.tell(self.source.name, times * self._is_derived, per_lane=bool(rules.per_lane))
         warn_of_other_units(table.headings.values(), time=config.time_unit)
@@ -130,7 +138,8 @@ class LinkReader:
         if self.producer is producers.OSMNX:
             follow_osmnx(table, PER_HOUR[options.time_unit or "minute"])
         if self.lookup:
-            fill_from(self.lookup, (sheet, table), columns, Naming(naming.columns, naming.ignore))
+            plain = Naming(naming.columns, naming.ignore)
+            self._remembered = fill_from(self.lookup, (sheet, table), columns, plain)
         if not self.producer.is_gmns:
             needed = [Column("capacity", "cap"), Column("free_flow_time", "fft time free_speed")]
             present = {*table, *["free_flow_time"] * ("free_speed" in table)}

@@ -39,6 +39,8 @@ class NetworkOptions:
     uses: Uses | None = None
     has_candidates: bool = False
     priced: bool = False
+    # The headings of other columns of numbers, of the links or the lookup, that are to be kept.
+    attributes: Collection[str] = ()
 
     def __post_init__(self) -> None:
         for name, known in (("length_unit", METRES), ("speed_unit", METRES_PER_HOUR)):

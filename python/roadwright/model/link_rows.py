@@ -20,6 +20,7 @@ from ..tables.sheet import Naming, Sheet, watching
 from ..tables.table import Table
 from ..tables.typos import warn_of_near_twins
 from .link_ways import Directed, directed_rows
+from .lookup import PACE, TIME_IF_OPEN
 from .uses import CAR, CARS_ALONE, Uses, words_of
 
 # A written capacity of this size stands for no limit, as other programs cannot read `inf`.
@@ -137,7 +138,7 @@ def directed_links(table: Table, rules: Rules) -> tuple[dict[str, Any], Indices]
         use_of
     ]
     capacity = _capacities(links, lanes, is_open & wanted, rules)
-    time = _times(links, is_open, is_open & wanted, rules)
+    time, pace = _times(links, is_open, is_open & wanted, rules)
     is_open &= ~np.isnan(capacity) & ~np.isnan(time)
 
     keywords: dict[str, Any] = {
@@ -156,6 +157,8 @@ def directed_links(table: Table, rules: Rules) -> tuple[dict[str, Any], Indices]
         keywords[name] = table.mapped(name, str)[rows]
     tolls = [name for name in table if name.startswith("toll_") and name != "toll_ba"]
     keywords["class_tolls"] = {name[5:]: links.amounts(name) for name in filter(table.has, tolls)}
+    derived = {PACE: pace, TIME_IF_OPEN: np.where(is_open | np.isinf(time), math.nan, time)}
+    keywords["attributes"] = {name: v for name, v in derived.items() if not np.isnan(v).all()}
     return keywords | {"capacity_per_lane": bool(rules.per_lane)}, rows
 
 
@@ -231,9 +234,10 @@ def warn_of_unused_lanes(table: Table, lanes: Floats) -> None:
         )
 
 
-def _times(links: Directed, is_open: Flags, needed: Flags, rules: Rules) -> Floats:
-    """The times that the table gives or, failing those, the ones from length and speed."""
-    table = links.table
+def _times(links: Directed, is_open: Flags, needed: Flags, rules: Rules) -> tuple[Floats, Floats]:
+    """The times that the table gives or, failing those, the ones from length and speed; and for
+    the latter, the time for each unit of length."""
+    table, pace = links.table, np.full(len(is_open), math.nan)
     time = links.amounts("VDF_fftt1", infinite=True)
     time = np.where(np.isnan(time), links.amounts("free_flow_time", infinite=True), time)
     if "free_flow_time_ba" in table:
@@ -246,10 +250,10 @@ def _times(links: Directed, is_open: Flags, needed: Flags, rules: Rules) -> Floa
     missing = is_open & np.isnan(time)
     if not missing.any():
         table.set_aside("free_speed", "free_speed_ba")
-        return time
+        return time, pace
     if rules.time_of is None or not (rules.has_gaps or "free_speed" in table):
         links.refuse(missing & needed, "free_flow_time", "expected a number")
-        return time
+        return time, pace
     length, speed = links.amounts("length"), links.amounts("free_speed")
     reason = "as the link has no free flow time"
     links.refuse(missing & needed & np.isnan(length), "length", f"expected a number, {reason}")
@@ -261,8 +265,11 @@ def _times(links: Directed, is_open: Flags, needed: Flags, rules: Rules) -> Floa
     derived = missing & (speed > 0) & ~np.isnan(length)
     if derived.any():
         with np.errstate(over="ignore"):
-            time[derived] = rules.time_of(table) * length[derived] / speed[derived]
-    return time
+            factor = rules.time_of(table)
+            np.divide(factor, speed, out=pace, where=np.isnan(time) & (speed > 0))
+            time[derived] = factor * length[derived] / speed[derived]
+        pace[np.isinf(pace)] = math.nan
+    return time, pace
 
 
 def _parameters(links: Directed, rules: Rules) -> dict[str, Floats]:

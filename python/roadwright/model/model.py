@@ -19,6 +19,7 @@ from .network import (
     LINK_PARAMETERS,
     OPTIONAL_COLUMNS,
     Network,
+    is_prefixed,
     keywords_of,
     link_table,
     with_closed_zones,
@@ -130,7 +131,7 @@ class Model:
         for name, period in self.periods.items():
             known = (*LINK_PARAMETERS, *OPTIONAL_COLUMNS)
             for column in period.columns:
-                if column not in known and not column.startswith("toll_"):
+                if column not in known and not is_prefixed(column):
                     hint = nearest(column, known)
                     raise InputError(f"periods.{name}: {column} is not a link column{hint}")
             self.network_in(name)

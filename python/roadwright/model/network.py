@@ -34,6 +34,7 @@ from .absurd_links import warn_of_absurd_links
 from .curves import BPR_DEFAULTS, checked_curves, completed, function_numbers
 from .link_finder import LinkFinder
 from .link_frames import links_of_frame
+from .lookup import Lookup
 from .topology import Topology
 from .turns import Turns
 from .units import Units
@@ -52,6 +53,9 @@ _SETTINGS = (
     *("demand_multiplier", "curves", "u_turns", "capacity_per_lane", "units", "crs"),
 )
 _NO_UNITS = Units()
+# In a `link_table`, the entries of these keywords stand under a prefix and their own names.
+ATTRIBUTE = "attribute:"
+_PREFIXES = {"class_tolls": "toll_", "attributes": ATTRIBUTE}
 
 
 class Network:
@@ -90,6 +94,8 @@ class Network:
         ref_volume: Counted or published volumes, NaN where there is none.
         name, link_type: Shown with the results.
         geometry: Each link's line, as well-known text in the coordinates of `crs`.
+        attributes: By name: any other number for each link, such as an effect's rate, or NaN.
+            Names that begin with an underscore are the readers' own.
     """
 
     linear_term: Floats
@@ -138,6 +144,7 @@ class Network:
         name: ArrayLike | None = None,
         link_type: ArrayLike | None = None,
         geometry: ArrayLike | None = None,
+        attributes: Mapping[str, ArrayLike] | None = None,
         units: Units = _NO_UNITS,
         crs: str | None = None,
     ) -> None:
@@ -150,9 +157,14 @@ class Network:
             given |= {f"toll_{key}": values for key, values in (class_tolls or {}).items()}
             table, given = None, links_of_frame(table, given, capacity_per_lane, units)
             class_tolls, capacity_per_lane = given["class_tolls"], given["capacity_per_lane"]
+            attributes = {**given["attributes"], **(attributes or {})}
         self._set_ends(table, given)
         self.curves = checked_curves(curves or {})
         self._set_columns(table, given, class_tolls or {})
+        self.attributes = {
+            str(key): number_column(key, values, self.num_links, self.describe_link, gaps=True)
+            for key, values in (attributes or {}).items()
+        }
 
         if first_thru_node is not None:
             first_thru_node = whole_number("first_thru_node", first_thru_node)
@@ -174,6 +186,7 @@ class Network:
         # The files that it was read from, which a report must not replace.
         self.source_files: tuple[Path, ...] = ()
         self.journal = Journal()
+        self.lookup: Lookup | None = None
         # What the user said of routes through zones, which a reader has applied.
         self.through_zones: bool | None = None
         if is_like_a_file:
@@ -263,9 +276,7 @@ class Network:
         if "link_ids" in changes:
             rows = positions(self.link_ids, id_column("link_ids", changes["link_ids"]))
             if len(rows) != self.num_links or (rows >= 0).all():
-                optional = [
-                    name for name in columns if name in self.columns or name.startswith("toll_")
-                ]
+                optional = [name for name in columns if name in self.columns or is_prefixed(name)]
                 columns |= {name: _taken(columns[name], name, rows) for name in optional}
         keywords = (
             {name: getattr(self, name) for name in _SETTINGS} | keywords_of(columns) | changes
@@ -282,7 +293,7 @@ class Network:
             if changes.keys() & {"from_node", "to_node", "link_ids"}:
                 changed.turns = Turns.of(filter(LinkFinder(changed).turning, self.turns.rows))
         changed.source_files, changed.journal = self.source_files, self.journal
-        changed.through_zones = self.through_zones
+        changed.through_zones, changed.lookup = self.through_zones, self.lookup
         return changed
 
     def __repr__(self) -> str:
@@ -343,16 +354,26 @@ class Network:
 
 
 def link_table(network: Network) -> dict[str, Any]:
-    """Every column that the network has, with each class's tolls as `toll_<class>`."""
+    """Every column that the network has, with `toll_<class>` and `attribute:<name>`."""
     names = ("from_node", "to_node", "link_ids", *LINK_PARAMETERS, *network.columns)
-    tolls = {f"toll_{name}": values for name, values in network.class_tolls.items()}
-    return {name: getattr(network, name) for name in names} | tolls
+    table = {name: getattr(network, name) for name in names}
+    for keyword, prefix in _PREFIXES.items():
+        table |= {prefix + name: values for name, values in getattr(network, keyword).items()}
+    return table
 
 
 def keywords_of(columns: Mapping[str, Any]) -> dict[str, Any]:
     """Some columns of a `link_table` as the keywords of a `Network`."""
-    tolls = {name[5:]: values for name, values in columns.items() if name.startswith("toll_")}
-    return {n: v for n, v in columns.items() if not n.startswith("toll_")} | {"class_tolls": tolls}
+    keywords = {name: values for name, values in columns.items() if not is_prefixed(name)}
+    for keyword, prefix in _PREFIXES.items():
+        names = (name for name in columns if name.startswith(prefix))
+        keywords[keyword] = {name.removeprefix(prefix): columns[name] for name in names}
+    return keywords
+
+
+def is_prefixed(column: str) -> bool:
+    """Whether a column of a `link_table` is a class's toll or an attribute."""
+    return column.startswith(tuple(_PREFIXES.values()))
 
 
 def with_closed_zones(network: Network, zones: Ids) -> Network:

@@ -26,29 +26,30 @@ pub struct Delays<'py> {
     curves: Vec<Vec<(f64, f64)>>,
 }
 
+pub fn tables(curves: &[Vec<(f64, f64)>]) -> PyResult<Vec<Arc<Table>>> {
+    curves.iter().map(|points| Table::new(points).map(Arc::new).map_err(to_python)).collect()
+}
+
 impl Delays<'_> {
     fn rows(&self) -> PyResult<Vec<Delay>> {
         let columns = [&self.free_flow_time, &self.capacity, &self.b, &self.power, &self.preload];
         let [time, capacity, b, power, preload] = columns.map(|column| column.as_array());
-        let tables: Result<Vec<_>, _> =
-            self.curves.iter().map(|points| Table::new(points).map(Arc::new)).collect();
-        let (tables, function) = (tables.map_err(to_python)?, self.function.as_array());
+        let (tables, function) = (tables(&self.curves)?, self.function.as_array());
         let linear = self.linear_term.as_array();
         let columns = [time, capacity, b, power, preload, linear];
         let whole = columns.iter().all(|column| column.len() == function.len());
-        let known = function.iter().all(|&number| (number as usize) < 3 + tables.len());
+        let known =
+            function.iter().all(|&number| (number as usize) < Shape::BUILT_IN + tables.len());
         require(whole && known, "every link needs all its parameters").map_err(to_python)?;
         let row = |link: usize| Delay {
             free_flow_time: time[link],
             capacity: capacity[link],
             preload: preload[link],
-            shape: match function[link] as usize {
-                0 if linear[link] == 0.0 => Shape::Bpr { b: b[link], power: power[link] },
-                0 => Shape::ModifiedBpr { linear: linear[link], b: b[link], power: power[link] },
-                1 => Shape::Conical { alpha: b[link], beta: power[link] },
-                2 => Shape::Akcelik { scale: b[link], beta: power[link] },
-                number => Shape::Table(tables[number - 3].clone()),
-            },
+            shape: Shape::numbered(
+                function[link] as usize,
+                [b[link], power[link], linear[link]],
+                &tables,
+            ),
         };
         Ok((0..time.len()).map(row).collect())
     }

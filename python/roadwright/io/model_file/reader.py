@@ -244,6 +244,8 @@ class ModelFile:
                 periods[name] = replace(
                     periods[name], columns=differing_columns(changed, link_table(network))
                 )
+                if network.lookup and changed.lookup:
+                    network.lookup.periods[name] = changed.lookup
         return network, periods
 
 

@@ -27,6 +27,22 @@ pub enum Shape {
     Table(Arc<Table>),
 }
 
+impl Shape {
+    /// The functions with a number from this one on are tables.
+    pub const BUILT_IN: usize = 3;
+
+    /// By the number that Python gives its function.
+    pub fn numbered(function: usize, [b, power, linear]: [f64; 3], tables: &[Arc<Table>]) -> Self {
+        match function {
+            0 if linear == 0.0 => Self::Bpr { b, power },
+            0 => Self::ModifiedBpr { linear, b, power },
+            1 => Self::Conical { alpha: b, beta: power },
+            2 => Self::Akcelik { scale: b, beta: power },
+            _ => Self::Table(tables[function - Self::BUILT_IN].clone()),
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Delay {
     /// Infinite for a closed link.

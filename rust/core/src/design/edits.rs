@@ -135,7 +135,12 @@ impl LinkEdits {
                 capacity: given(CAPACITY),
             }
         };
-        Ok(Self { today, edits: edits.chunks(columns).map(edit).collect(), columns, first_multiplied })
+        Ok(Self {
+            today,
+            edits: edits.chunks(columns).map(edit).collect(),
+            columns,
+            first_multiplied,
+        })
     }
 
     pub fn links(&self) -> usize {
@@ -187,10 +192,12 @@ impl LinkEdits {
         let mut per_lane = row[CAPACITY].over(counted_lanes);
         for (edit, is_certain) in edits {
             let Edit { values, lanes, capacity } = &self.edits[edit];
-            let set = |old: &mut Range, new: Range| *old = if is_certain { new } else { old.or(new) };
+            let set =
+                |old: &mut Range, new: Range| *old = if is_certain { new } else { old.or(new) };
             for &(column, value) in values {
                 let (old, value) = (row[column], Range::of(value));
-                let is_multiplied = column == CAPACITY_MULTIPLIER || column >= self.first_multiplied;
+                let is_multiplied =
+                    column == CAPACITY_MULTIPLIER || column >= self.first_multiplied;
                 match column {
                     LANES_ADDED => set(&mut row[column], old.plus(value)),
                     _ if is_multiplied => set(&mut row[column], old.times(value)),

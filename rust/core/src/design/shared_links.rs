@@ -108,7 +108,8 @@ impl SharedLinks {
                 }
                 Touch::replacing(narrowed, best.clone()).losses(objective, 0.0, flow)[0]
             };
-            let undecided = self.decisions_of(link).into_iter().filter(|&at| partial[at] == AT_BEST);
+            let undecided =
+                self.decisions_of(link).into_iter().filter(|&at| partial[at] == AT_BEST);
             let found: Vec<_> = undecided.map(|at| (at, [loss(at, 0), loss(at, 1)])).collect();
             let total: f64 = found.iter().map(|(_, [out, built])| out.max(*built)).sum();
             for (decision, [out, built]) in found.into_iter().filter(|_| total > 0.0) {
@@ -265,7 +266,8 @@ mod tests {
             let completes = |d: &Vec<u8>| d.iter().zip(&partial).all(|(a, &b)| *a == b || b > 1);
             for design in designs(&[0, 1]).filter(completes) {
                 for flow in [0.0, 500.0, 4000.0] {
-                    let [low, mid, high] = [&partial, &design, &worst].map(|d| cost(&links, d, flow));
+                    let [low, mid, high] =
+                        [&partial, &design, &worst].map(|d| cost(&links, d, flow));
                     assert!(low <= mid && mid <= high, "{partial:?} {design:?} {flow}");
                 }
             }

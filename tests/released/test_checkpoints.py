@@ -62,8 +62,10 @@ def streets(**options):
     return rw.StreetDirections(given, demand, alpha=0.7, **options)
 
 
+# The release proved the widenings to 1e-4 of their objective, which is this share of their saving.
+AS_RELEASED = rw.methods.Exact(tolerance=1e-4 * 1287.73 / 66.587)
 CASES = {
-    "projects": (widenings, ["exact", "auto"]),
+    "projects": (widenings, [AS_RELEASED, "auto"]),
     "projects-with-distance": (lambda: town(16, distance_factor=0.5), ["exact", "auto"]),
     "fixed-charge": (links, ["enumerate"]),
     "one-way": (streets, ["enumerate"]),

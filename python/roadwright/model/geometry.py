@@ -70,8 +70,15 @@ def to_wgs_84(crs: str, points: Floats) -> Floats:
         if (np.abs(points) > (180, 90)).any():
             raise InputError(f"the coordinates are not in degrees, although the crs is {crs}")
         return points
+    return converted(points, crs, "EPSG:4326")
+
+
+def converted(points: Floats, crs: str, target: str) -> Floats:
+    """From one coordinate system to another."""
+    if crs == target or (_WGS_84.fullmatch(crs.strip()) and _WGS_84.fullmatch(target.strip())):
+        return points
     pyproj = import_extra("pyproj", "gis", f"converting from the crs {crs[:40]}")
-    transformer = pyproj.Transformer.from_crs(_parsed(crs), 4326, always_xy=True)
+    transformer = pyproj.Transformer.from_crs(_parsed(crs), _parsed(target), always_xy=True)
     return np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
 
 

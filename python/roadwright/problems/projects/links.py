@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
+from ...model.corridors.finder import CorridorFinder
 from ...model.link_finder import LinkFinder, reverse_id
 from ...model.model import Model
 from ...model.network import Network, keywords_of, link_table, usual_value
@@ -51,10 +52,11 @@ class Layout:
         self.turn_touches: list[TurnTouch] = []
         self._added: list[LinkChange] = []
         self._owners: dict[object, list[int]] = {}
-        finder = LinkFinder(network)
+        finder, corridors = LinkFinder(network), CorridorFinder(network)
         for index, change, place in self._changes():
             if change.via is None:
-                self._touch_links(finder, index, change, place)
+                for one in corridors.per_link(change, place, projects[index].changes):
+                    self._touch_links(finder, index, one, place)
         self.full = self.extended(network)
         finder = LinkFinder(self.full)
         for index, change, place in self._changes():

@@ -1,0 +1,1 @@
+"""Corridors: the runs of links that a project names by a street, or draws as a line."""

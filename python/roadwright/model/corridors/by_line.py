@@ -1,0 +1,157 @@
+"""The corridor that a drawn line follows, if the match is good and has no rival."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import groupby
+
+import numpy as np
+
+from ...errors import InputError
+from ...support.arrays import Flags, Floats
+from .matching import LineMatcher, Match
+from .road_map import RoadMap, Run, line_length
+
+# Receives what a user should know of a choice that was made.
+Tell = Callable[[str], None]
+
+# In metres: how far off a line is usually drawn, and how far apart two carriageways usually are.
+_DRAWN_OFF, _MEDIAN_STRIP = 25.0, 60.0
+# In metres: a line that overshoots its road, or lies off it, by more gets a warning.
+_OVERSHOOT, _OFFSET, _STRAY = 100.0, 45.0, 150.0
+# The share of a line that may follow no link, and how much longer than the line its links may be.
+_MOST_SKIPPED, _MOST_DETOUR, _MOST_WINDING = 0.15, 1.2, 1.6
+# Another run is a rival if it costs less than this more for each metre, in the matcher's costs.
+_RIVAL_MARGIN = 0.15
+# The share of a corridor in which a rival may differ without a word, and without an error.
+_SLIGHT_RIVAL, _SERIOUS_RIVAL = 0.05, 0.25
+# What a metre of way back costs on a street of another name, or a link of another type.
+_UNLIKE = 1.5
+
+
+def runs_by_line(
+    roads: RoadMap, line: Floats, usable: Flags, tell: Tell, *, two_way: bool
+) -> list[Run]:
+    """The run in the direction of the line, which is in metres; with `two_way` also that back."""
+    matcher = LineMatcher(roads, line, usable, _DRAWN_OFF)
+    match, is_against = matcher.best(), False
+    if match is None:
+        raise InputError(f"no link lies near the line{_nearest_node(roads, line)}")
+    if roads.is_one_way[match.run].any() or _fault(roads, match, line):
+        # The line may have been drawn on a carriageway that runs the other way.
+        opposite = LineMatcher(roads, line[::-1], usable, _DRAWN_OFF)
+        against = opposite.best()
+        if against and against.cost < match.cost and not _fault(roads, against, line):
+            if two_way:
+                matcher, match, is_against = opposite, against, True
+            elif _fault(roads, match, line):
+                raise InputError(
+                    f"the line follows {roads.describe_run(against.run)}, but is drawn against its "
+                    "traffic. Reverse the line"
+                )
+            elif against.cost + 4 * _RIVAL_MARGIN * matcher.length < match.cost:
+                tell(
+                    f"the line is read in the direction drawn, as {roads.describe_run(match.run)}, "
+                    f"though {roads.describe_run(against.run)} is nearer. For that, reverse it"
+                )
+    if fault := _fault(roads, match, line):
+        raise InputError(
+            f"the line follows no run of links: {fault}. The best match is "
+            f"{roads.describe_run(match.run)}. Draw it nearer to the road, or give along, from "
+            "and to. A new road needs the action add"
+        )
+    _check_rivals(roads, matcher, match, tell)
+    _tell_of_misfits(roads, match, matcher.length, tell)
+    if not two_way:
+        return [match.run]
+    runs = [match.run, way_back(roads, match.run, usable, tell)]
+    return runs[::-1] if is_against else runs
+
+
+def way_back(roads: RoadMap, run: Run, usable: Flags, tell: Tell) -> Run:
+    """Over the same nodes or, where the road is divided, on the other carriageway."""
+    if back := roads.opposites(run):
+        return back
+    line = np.vstack([roads.lines[link] for link in run])[::-1]
+    if np.isfinite(line).all():
+        names, types = roads.network.name, roads.network.link_type
+        is_unlike = ~np.isin(names, names[run]) | (roads.is_ramp & ~roads.is_ramp[run].any())
+        is_other_type = ~np.isin(types, types[run])
+        usable = usable & ~np.isin(np.arange(len(usable)), run)
+        # A two-way street nearby is a road of its own, unless it continues this one.
+        usable &= roads.is_one_way | ~is_unlike
+        matcher = LineMatcher(roads, line, usable, _MEDIAN_STRIP)
+        match = matcher.best(_UNLIKE * (is_unlike + is_other_type / 3))
+        if match and not _fault(roads, match, line):
+            metres = roads.metres[match.run]
+            if metres[is_unlike[match.run]].sum() > _SERIOUS_RIVAL * metres.sum():
+                tell(f"the way back is taken to be {roads.describe_run(match.run)}")
+            elif max(match.skipped, match.excess) > max(_OVERSHOOT, 0.1 * matcher.length):
+                tell(
+                    f"the way back, {roads.describe_run(match.run)}, is {metres.sum():,.0f} m long "
+                    f"and the way there {matcher.length:,.0f} m"
+                )
+            return match.run
+    lone = next(link for link in run if not roads.opposites([link]))
+    raise InputError(
+        f"the row is two-way, but no single way back is found beside "
+        f"{roads.network.describe_link(lone)}. For a one-way street leave two_way empty; "
+        "otherwise give each direction a row"
+    )
+
+
+def _fault(roads: RoadMap, match: Match, line: Floats) -> str:
+    """Why the match cannot be what the line means; empty if it can."""
+    length, run = line_length(line), match.run
+    if match.skipped > min(max(_OVERSHOOT, _MOST_SKIPPED * length), length / 2):
+        return f"{match.skipped:,.0f} m of its {length:,.0f} m have no link beside them"
+    # One street may wind, but a staircase of several streets is no match for a straight line.
+    streets = len(list(groupby(roads.network.name[run].tolist())))
+    is_one_street = streets == 1 and roads.network.name[run[0]]
+    most = (_MOST_WINDING if is_one_street else _MOST_DETOUR) * length + 2 * match.excess
+    if roads.metres[run].sum() > most + _DRAWN_OFF:
+        return f"it is {length:,.0f} m long, and the links near it {roads.metres[run].sum():,.0f} m"
+    return ""
+
+
+def _check_rivals(roads: RoadMap, matcher: LineMatcher, match: Match, tell: Tell) -> None:
+    surcharge = np.zeros(roads.network.num_links)
+    surcharge[match.run] = _RIVAL_MARGIN
+    rival = matcher.best(surcharge)
+    avoided = [link for link in match.run if rival and link not in rival.run]
+    taken = [link for link in rival.run if link not in match.run] if rival else []
+    if not (avoided and taken):
+        return
+    share = min(roads.metres[avoided].sum(), roads.metres[taken].sum()) / matcher.length
+    one, other = (f"{roads.describe_run(run)} ({_ids(roads, run)})" for run in (avoided, taken))
+    if share > _SERIOUS_RIVAL:
+        raise InputError(
+            f"the line could follow {one}, or {other}. Draw it nearer to one of them, or name "
+            "the street under along"
+        )
+    if share > _SLIGHT_RIVAL:
+        tell(f"the line is taken to follow {one}, though {other} fits nearly as well")
+
+
+def _tell_of_misfits(roads: RoadMap, match: Match, length: float, tell: Tell) -> None:
+    taken = f"the line is taken to follow {roads.describe_run(match.run)}"
+    if match.offset > _OFFSET or match.stray > _STRAY:
+        tell(f"{taken}, though it lies up to {match.stray:,.0f} m away")
+    elif match.skipped > _OVERSHOOT:
+        tell(f"{taken}, though {match.skipped:,.0f} m at its end follow no link")
+    elif match.excess > max(_OVERSHOOT, 0.1 * length):
+        tell(
+            f"{taken}. It ends {match.excess:,.0f} m from a node, and links are not cut, so "
+            f"{roads.metres[match.run].sum():,.0f} m are changed for a line of {length:,.0f} m"
+        )
+
+
+def _ids(roads: RoadMap, run: Run) -> str:
+    ids = roads.network.link_ids[run]
+    return f"link {ids[0]}" if len(run) == 1 else f"links {ids[0]} to {ids[-1]}"
+
+
+def _nearest_node(roads: RoadMap, line: Floats) -> str:
+    distances = np.hypot(*(roads.points - line[0]).T)
+    node = int(np.nanargmin(distances))
+    return f". Its start is {distances[node]:,.0f} m from {roads.describe_node(node)}"

@@ -7,8 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..model.absurd_links import connectors
+from ..model.demand import listed_zones
 from ..model.network import Network
 from ..support.arrays import Flags, Floats
+from ..support.ids import joined, positions
 from ..support.messages import warn
 from ..support.text import amount, listing
 from .cases import Case
@@ -18,6 +20,7 @@ from .routing import Routing
 def warn_of_cases(cases: Sequence[Case]) -> None:
     """What is plain before solving."""
     warn_of_no_trips(cases)
+    warn_of_unpriced_tolls(cases)
     for case in cases:
         warn_of_zero_capacities(case.network, case.links.delays.closed[: case.network.num_links])
 
@@ -28,6 +31,19 @@ def warn_of_no_trips(cases: Sequence[Case]) -> None:
         within = sum(routing.intrazonal for routing in routings)
         reason = f"all {amount(within)} stay within their zone" if within else "the demand is empty"
         warn(f"no trip is loaded onto the network: {reason}")
+
+
+def warn_of_unpriced_tolls(cases: Sequence[Case], *, has_new_tolls: bool = False) -> None:
+    """Only a plain model can have them: with classes, they are an error."""
+    for case in cases[:1]:
+        model, weights = case.model, case.cost_weights
+        is_unsaid = model.toll_factor is None and model.is_plain and not any(weights.toll_factors)
+        if is_unsaid and (has_new_tolls or weights.tolls(case.network).any()):
+            warn(
+                "there are tolls, but drivers take no notice of them. Give --toll-factor (in "
+                "Python, toll_factor), or a value_of_time in a model file. A toll factor of 0 "
+                "silences this"
+            )
 
 
 def warn_of_zero_capacities(network: Network, closed: Flags) -> None:
@@ -44,6 +60,9 @@ def warn_of_shortcuts(routings: Sequence[Routing], entering: Floats | None = Non
     roads, network = routings[0].roads, routings[0].network
     own, nodes = network.topology, network.num_nodes
     zones = roads.zones[roads.zones < nodes]
+    if not network.zones:
+        listed = positions(network.nodes, joined(*(listed_zones(r.demand) for r in routings)))
+        zones = np.union1d(zones, listed[listed >= 0])
     if not own.through[zones].any() or len(zones) == nodes:
         return
     is_connector = connectors(network)

@@ -18,7 +18,7 @@ from ..model.network import Network
 from ..model.projects import Project
 from ..support.messages import Heading, keeping_journal, listening, remarks, warn
 from ..support.text import amount
-from .findings import link_findings, project_findings, trip_counts
+from .findings import each_once, link_findings, project_findings, trip_counts
 from .idle import warn_of_factors, warn_of_idle_names
 from .inputs import Inputs, input_options, is_whole_model, model_arguments, projects_option
 from .options import drop_stranded_option, json_option
@@ -80,9 +80,9 @@ def check(
             )
         if projects:
             counts |= {"projects": len(projects), "project_cost": sum(p.cost for p in projects)}
-            findings.extend(project_findings(network, projects))
+            findings.extend(project_findings(network, model, projects))
         warn_of_idle_names(inputs.sheet, inputs.ignore, journal)
-    findings = list(dict.fromkeys(findings))
+    findings = each_once(findings)
     headings = journal.columns()
     if as_json:
         columns = [

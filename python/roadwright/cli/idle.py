@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import click
 
-from ..assignment.link_costs import CostWeights
+from ..assignment.cases import cases_of
+from ..assignment.plausibility import warn_of_unpriced_tolls
 from ..model.model import Model
 from ..model.network import Network
 from ..model.projects import Project
@@ -65,18 +66,12 @@ def warn_of_factors(
     has_tolls = any(
         (tolls > 0).any() for n in networks for tolls in (n.toll, *n.class_tolls.values())
     )
-    has_tolls |= any(change.toll or any(change.class_tolls.values()) for change in changes)
-    if toll_factor and not has_tolls:
+    has_new_tolls = any(change.toll or any(change.class_tolls.values()) for change in changes)
+    if toll_factor and not (has_tolls or has_new_tolls):
         warn("--toll-factor has nothing to act on: no link has a toll")
     if distance_factor and not (
         any(n.length.any() for n in networks) or any(c.length for c in changes)
     ):
         warn("--distance-factor has nothing to act on: no link has a length")
-    is_unsaid = has_tolls and toll_factor is None and model.toll_factor is None and model.is_plain
-    if is_unsaid and not any(
-        CostWeights(model, model.demand_in(model.scenarios()[0])).toll_factors
-    ):
-        warn(
-            "there are tolls, but drivers take no notice of them. Give --toll-factor, or a "
-            "value_of_time in a model file; --toll-factor 0 silences this"
-        )
+    if has_new_tolls and not has_tolls and toll_factor is None and model.is_plain:
+        warn_of_unpriced_tolls(cases_of(model, model.scenarios()), has_new_tolls=True)

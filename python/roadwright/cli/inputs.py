@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ from ..model.projects import Project
 from ..model.streets import Streets
 from ..model.units import METRES, METRES_PER_HOUR
 from ..problems.fixed_charge.problem import FixedCharge
-from ..support.messages import warn
+from ..support.messages import note_given, warn
 from ..tables.sheet import Naming
 from ..tables.source import Source
 from .options import bundle
@@ -65,6 +66,11 @@ class Inputs:
     priced: bool = False
     counts: Path | None = None
     counts_column: str | None = None
+
+    def __post_init__(self) -> None:
+        if context := click.get_current_context(silent=True):
+            values = (v if isinstance(v, tuple) else (v,) for v in context.params.values())
+            note_given(value for value in chain(*values) if isinstance(value, Path))
 
     def model(self, net: Path, demand: Path | None, *, has_candidates: bool = False) -> Model:
         """A model file or a folder alone, or else a network with its demand."""

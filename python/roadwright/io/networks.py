@@ -14,6 +14,7 @@ from ..support.ids import id_column, positions
 from ..support.messages import keeping_journal, option, warn
 from ..tables.opening import open_table
 from ..tables.source import Source
+from .foreign import refuse_foreign
 from .kinds import NODES
 from .links import LinkReader
 from .options import NetworkOptions
@@ -39,11 +40,7 @@ def link_file(path: FilePath) -> FilePath:
 
 def network_from(source: Source, options: NetworkOptions) -> Network:
     with keeping_journal() as journal:
-        network = (
-            _read_tntp(source, options)
-            if is_tntp(source)
-            else LinkReader(source, options).network()
-        )
+        network = _read_links(source, options)
         if options.turns is not None:
             network = with_turns(network, options.turns, options)
         if options.u_turns is not None:
@@ -56,6 +53,17 @@ def network_from(source: Source, options: NetworkOptions) -> Network:
     network.through_zones, network.journal = options.through_zones, journal
     network.source_files = tuple(dict.fromkeys([source.path.absolute(), *journal.files]))
     return network
+
+
+def _read_links(source: Source, options: NetworkOptions) -> Network:
+    try:
+        if is_tntp(source):
+            return _read_tntp(source, options)
+        return LinkReader(source, options).network()
+    except InputError:
+        if not options.columns:
+            refuse_foreign(source)
+        raise
 
 
 def read_points(source: Source) -> Coordinates:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..model.demand import Demand
+from ..model.demand import Demand, with_listed_zones
 from ..support.extras import import_extra
 from ..support.ids import Ids, id_column, positions
+from ..support.limits import LIMITS, check_count
 from ..support.messages import option, quoted, warn
 from ..support.text import listing
 from ..tables.source import Source
@@ -90,16 +91,25 @@ def _read_blocks(source: Source, trips: Any, origins: Ids, destinations: Ids) ->
     step = max(step // trips.chunks[0], 1) * trips.chunks[0] if trips.chunks else step
     marker = _marker(trips)
     parts, unknown = [(origins[:0], destinations[:0], np.zeros(0))], 0
+    # Counted first only where it could be too many, as that reads the matrix twice.
+    if trips.size > LIMITS["pairs with trips"]:
+        blocks = (trips[first : first + step] for first in range(0, len(origins), step))
+        pairs = sum(np.count_nonzero(_has_trips(block, marker)) for block in blocks)
+        check_count("pairs with trips", int(pairs))
     for first in range(0, len(origins), step):
         block = trips[first : first + step]
-        is_missing = np.isnan(block) | (block == marker)
         unknown += int(np.isnan(block).sum())
-        rows, columns = np.nonzero((block != 0) & ~is_missing)
+        rows, columns = np.nonzero(_has_trips(block, marker))
         parts.append((origins[first + rows], destinations[columns], block[rows, columns]))
     if unknown:
         warn(f"{source.name}: NaN is read as no trips, in {unknown:,} of the cells")
     origin, destination, volume = map(np.concatenate, zip(*parts, strict=True))
-    return Demand(origin=origin, destination=destination, volume=volume)
+    demand = Demand(origin=origin, destination=destination, volume=volume)
+    return with_listed_zones(demand, origins, destinations)
+
+
+def _has_trips(block: Any, marker: Any) -> Any:
+    return (block != 0) & ~np.isnan(block) & (block != marker)
 
 
 def _marker(trips: Any) -> Any:

@@ -21,6 +21,7 @@ from ..tables.opening import open_table
 from ..tables.sheet import Naming, Sheet
 from ..tables.source import Source
 from .counts import counts_from
+from .foreign import refuse_foreign
 from .networks import link_file, network_from, read_points
 from .omx import is_omx, read_omx
 from .options import NETWORK_FILES, NetworkOptions, names_to_ignore
@@ -132,6 +133,7 @@ def demand_parts_from(
 ) -> list[Part]:
     if is_omx(source):
         return [((None, None, None), read_omx(source, matrix, mapping))]
+    refuse_foreign(source)
     unusable = {"mapping": mapping, "matrix": matrix if is_tntp(source) else None}
     for name, value in unusable.items():
         if value is not None:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..support.arguments import number
 from ..support.arrays import Flags, Floats, frozen, number_column, table_column
-from ..support.ids import Ids, comparable, id_column, joined, positions
+from ..support.ids import Ids, comparable, id_column, joined, numbered, positions
 from ..support.limits import check_length
 from ..support.messages import warn
 from ..tables.columns import DESTINATION, ORIGIN, VOLUME, text
@@ -97,6 +97,10 @@ class Demand:
         self.origin: Ids = frozen(origins[travelled])
         self.destination: Ids = frozen(destinations[travelled])
         self.volume: Floats = frozen(trips[travelled])
+        idle = () if isinstance(travelled, slice) else (origins[~is_used], destinations[~is_used])
+        # Zones that are named, perhaps with no trips; and the file, for messages.
+        self._listed: Ids = np.unique(joined(origins[:0], *(numbered(ids)[0] for ids in idle)))
+        self._source = ""
         self.toll_factor = _optional_number("toll_factor", toll_factor)
         self.distance_factor = _optional_number("distance_factor", distance_factor)
 
@@ -134,9 +138,10 @@ class Demand:
                 warn(f"the matrix: NaN is read as no trips, in {gaps.sum():,} of the cells")
                 trips = np.where(gaps, 0, trips)
         rows, columns = np.nonzero(trips)
-        return cls(
+        demand = cls(
             origin=origins[rows], destination=origins[order[columns]], volume=trips[rows, columns]
         )
+        return with_listed_zones(demand, origins)
 
     @property
     def zones(self) -> Ids:
@@ -162,18 +167,39 @@ class Demand:
             toll_factor=self.toll_factor,
             distance_factor=self.distance_factor,
         )
-        result.has_multiplier = self.has_multiplier
-        return result
+        result.has_multiplier, result._source = self.has_multiplier, self._source
+        return with_listed_zones(result, self._listed)
 
     def where(self, keep: Flags) -> Demand:
         """A copy with only some of the rows."""
-        result = copy.copy(self)
+        result = with_listed_zones(self, self.zones)
         for name in ("origin", "destination", "volume"):
             setattr(result, name, frozen(getattr(self, name)[keep]))
         return result
 
     def __repr__(self) -> str:
         return f"<Demand: {self.total:,.6g} trips, {len(self.volume):,} pairs>"
+
+
+def listed_zones(demand: Demand) -> Ids:
+    """Those that its table or matrix names, which hold all that have no trips."""
+    return demand._listed
+
+
+def with_listed_zones(demand: Demand, *zones: Ids) -> Demand:
+    result = copy.copy(demand)
+    result._listed = np.unique(joined(demand._listed, *zones))
+    return result
+
+
+def source_of(demand: Demand) -> str:
+    return demand._source
+
+
+def with_source(demand: Demand, source: str) -> Demand:
+    result = copy.copy(demand)
+    result._source = source
+    return result
 
 
 def _trips_in(frame: Any, wanted: list[str]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from ..support.text import listing
 from ..tables.columns import ORIGIN, keyword
 from ..tables.sheet import Sheet, nearest
 from ..tables.table import Table, parse_id
-from .demand import LABELS, LONG_COLUMNS, Demand, may_hold_trips
+from .demand import LABELS, LONG_COLUMNS, Demand, listed_zones, may_hold_trips, with_listed_zones
 from .network import Network
 
 # Class, period and year, each `None` where it is not said.
@@ -110,7 +110,7 @@ def summed(parts: Sequence[Demand], network: Network | None = None) -> Demand:
         raise InputError("trips that add up must have the same toll and distance factors")
     (toll_factor, distance_factor), own = factors.pop(), any(part.has_multiplier for part in parts)
     usual = network.demand_multiplier if own and network else 1.0
-    return Demand(
+    whole = Demand(
         origin=joined(*(part.origin for part in parts)),
         destination=joined(*(part.destination for part in parts)),
         volume=np.concatenate([p.volume * (1.0 if p.has_multiplier else usual) for p in parts]),
@@ -118,3 +118,4 @@ def summed(parts: Sequence[Demand], network: Network | None = None) -> Demand:
         toll_factor=toll_factor,
         distance_factor=distance_factor,
     )
+    return with_listed_zones(whole, *map(listed_zones, parts))

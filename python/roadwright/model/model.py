@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..support.arguments import number, require_type, whole_number
-from ..support.ids import joined
-from ..support.messages import Journal
+from ..support.messages import Journal, keeping_journal
 from ..support.text import html_table, listing
 from ..tables.sheet import nearest
 from ..tables.typos import warn_of_near_twins
 from .counts import Counts
 from .demand import Demand
 from .demand_parts import Key, demand_parts, label_among, summed
+from .doubtful_demand import copying, warn_of_doubtful_demand
 from .network import (
     LINK_PARAMETERS,
     OPTIONAL_COLUMNS,
@@ -29,6 +30,7 @@ from .parts import Appraisal, Period, Stage, VehicleClass
 from .projects import Project
 from .units import Units
 from .uses import CAR, Uses
+from .zone_list import all_zones
 
 DAY = "all"
 _ONE_CLASS, _ONE_PERIOD = VehicleClass(), Period()
@@ -102,11 +104,12 @@ class Model:
                 year,
             )
             entries.setdefault(key, []).append(trips)
+        with keeping_journal() as doubts:
+            warn_of_doubtful_demand(entries, self.periods)
         self.demand = {key: summed(listed, self.network) for key, listed in entries.items()}
         if self.network.through_zones is False:
-            self.network = with_closed_zones(
-                self.network, joined(*(d.zones for d in self.demand.values()))
-            )
+            zones = all_zones(self.network, self.demand.values())
+            self.network = with_closed_zones(self.network, zones)
         self.units = self.network.units if units is None else units
         self.title, self.budget, self.appraisal = title, budget, appraisal
         self.projects, self.stages = tuple(projects), tuple(stages)
@@ -115,7 +118,8 @@ class Model:
             counts if counts is None or isinstance(counts, Counts) else Counts(counts)
         )
         self._check_parts()
-        self.journal: Journal = self.network.journal
+        read = self.network.journal
+        self.journal: Journal = replace(read, warnings=[*read.warnings, *doubts.warnings])
 
     def _check_parts(self) -> None:
         require_type("units", self.units, Units)
@@ -212,7 +216,8 @@ class Model:
             name: getattr(self, name)
             for name in (*names, "appraisal", "stages", "counts", "toll_factor", "distance_factor")
         }
-        changed = Model(**kept | changes)
+        with copying():
+            changed = Model(**kept | changes)
         changed.journal = self.journal
         return changed
 

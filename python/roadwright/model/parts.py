@@ -12,6 +12,9 @@ from ..support.arguments import number, require_type, signed_number, whole_numbe
 LAST_YEAR = 9999
 _SYNONYMS = {"alpha": "b", "beta": "power"}
 
+# An object of its own, so that a period without a per_year is told from one that says 1.
+UNSAID_PER_YEAR = float("1")
+
 
 @dataclass(frozen=True, kw_only=True)
 class VehicleClass:
@@ -56,7 +59,7 @@ class Period:
     """
 
     capacity_factor: float = 1.0
-    per_year: float = 1.0
+    per_year: float = UNSAID_PER_YEAR
     columns: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:

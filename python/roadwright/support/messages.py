@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import logging
+import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 
 from ..errors import InputWarning
@@ -35,6 +37,7 @@ class Journal:
     headings: list[Heading] = field(default_factory=list)
     conventions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    given: list[Path] = field(default_factory=list)
 
     def columns(self) -> list[Heading]:
         """Each once. One that is read at any time counts as read."""
@@ -61,6 +64,17 @@ def keeping_journal(*, alone: bool = False) -> Iterator[Journal]:
 
 def journals() -> tuple[Journal, ...]:
     return _JOURNALS.get()
+
+
+def note_given(paths: Iterable[Path]) -> None:
+    """Of files that the user names, before they are read: no reader is to call them unused."""
+    for journal, path in product(journals(), paths):
+        journal.given.append(path)
+
+
+def was_given(path: Path) -> bool:
+    given = (other for journal in journals() for other in journal.given)
+    return os.path.abspath(path).lower() in (os.path.abspath(other).lower() for other in given)
 
 
 def warn(message: str) -> None:

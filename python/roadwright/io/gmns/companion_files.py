@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...support.messages import warn
+from ...support.messages import warn, was_given
 from ...tables.columns import GEOMETRY, Column
 from ...tables.opening import open_table
 from ...tables.source import Source
@@ -38,6 +38,7 @@ def apply(links: Source, table: Table, options: NetworkOptions) -> None:
         if (
             found
             and found.path.resolve() not in given
+            and not was_given(found.path)
             and not options.naming.ignores(name)
             and found.head.strip().count(b"\n")
         ):

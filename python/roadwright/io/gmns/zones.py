@@ -53,9 +53,13 @@ def with_zones(
     linked = positions(network.nodes, nodes) >= 0
     if centroid[linked].all() and producer is producers.AEQUILIBRAE:
         centroid[:] = False  # no route could pass any node
+    names_nodes = options.zones == "node_id" or not (producer.is_gmns or options.zones)
+    if names_nodes and options.through_zones is False:
+        # A node that is its own zone is a zone, even if no trip starts or ends there.
+        centroid |= np.array(list(map(str, zones))) == nodes.astype(str)
     if (centroid & linked).any():
         network = network.replace(no_through_nodes=nodes[centroid & linked].tolist())
-    if options.zones == "node_id" or not (producer.is_gmns or options.zones):
+    if names_nodes:
         table.set_aside("zone_id")
         if options.zones is None and any(
             zone not in (None, 0, node) for zone, node in zip(zones, nodes.tolist(), strict=True)

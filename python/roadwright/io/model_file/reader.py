@@ -14,6 +14,7 @@ from ...assignment.counts import counted_scenarios
 from ...errors import InputError, InputWarning
 from ...model.counts import Counts
 from ...model.curves import checked_curves
+from ...model.demand import with_source
 from ...model.demand_parts import Part, label_among, labelled
 from ...model.model import Model
 from ...model.network import Network, link_table
@@ -22,7 +23,7 @@ from ...model.periods import differing_columns
 from ...model.projects import Project
 from ...model.units import Units, warn_of_other_units
 from ...model.uses import Uses
-from ...support.messages import Journal, journals, keeping_journal, warn
+from ...support.messages import Journal, journals, keeping_journal, note_given, warn
 from ...tables.columns import keyword
 from ...tables.sheet import Naming
 from ...tables.source import Source
@@ -46,6 +47,7 @@ class ModelFile:
 
     def model(self) -> Model:
         content = self.content
+        note_given(self.source.path.parent / name.replace("\\", "/") for name in _files_in(content))
         with self._naming("units"):
             given = {name: self.given.get(f"{name}_unit") for name in ("length", "speed")}
             units = Units(**content.get("units", {}) | {k: v for k, v in given.items() if v})
@@ -140,7 +142,10 @@ class ModelFile:
             self._demands[repr(how)] = demand_parts_from(source, *chosen, self._ignored(entry))
         with self._naming(place):
             parts = labelled(self._demands[repr(how)], labels)
-            return [(key, t.scaled(entry["scale"]) if "scale" in entry else t) for key, t in parts]
+            if "scale" in entry:
+                parts = [(key, trips.scaled(entry["scale"])) for key, trips in parts]
+        source_name = f"{self.source.name}: {place} ({entry['file']})"
+        return [(key, with_source(trips, source_name)) for key, trips in parts]
 
     def _check_labels(self, entries: list[list[Part]]) -> None:
         """As `Model` does, but with the file to blame."""
@@ -249,11 +254,23 @@ class ModelFile:
         return network, periods
 
 
+def _files_in(content: Any) -> Iterator[str]:
+    """The value of every key `file`, in any section."""
+    parts = content.items() if isinstance(content, dict) else enumerate(content)
+    for key, value in parts:
+        if key == "file" and isinstance(value, str | list):
+            yield from map(str, [value] if isinstance(value, str) else value)
+        elif isinstance(value, dict | list):
+            yield from _files_in(value)
+
+
 @contextmanager
 def _only_news(known: Journal, period: str) -> Iterator[None]:
     """Of a second reading, passes on only what the first did not find."""
+    outer = journals()
     with keeping_journal(alone=True) as again, warnings.catch_warnings():
         again.conventions += known.conventions
+        again.given += [path for journal in outer for path in journal.given]
         warnings.simplefilter("ignore", InputWarning)
         yield
     for message in again.warnings:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections import deque
 from dataclasses import replace
 from itertools import pairwise
 
@@ -69,6 +70,8 @@ def _demand_header(source: Source, column: str | None, naming: Naming) -> tuple[
     if tables or matrices:
         header = only_sheet(source, [*tables, *matrices], naming, DEMAND)
         return header, header not in tables
+    for header in filter(None, map(_pivot_header, grids(source))):
+        return header, True
     if not headers[0].matches:
         raise InputError(
             f"{headers[0].place}: expected a header with the columns origin, destination and "
@@ -95,6 +98,18 @@ def _matrix_header(grid: Grid) -> Header | None:
         # A number in the corner means that there are no labels, only trips.
         if len(labels) > 1 and parse_id(below[corner]) in labels and not readings(cells[corner]):
             return Header(grid, line, cells, {"origin": [corner]})
+    return None
+
+
+def _pivot_header(grid: Grid) -> Header | None:
+    """A row of zones above a row of trips whose origin is not among them."""
+    for (line, cells), (_, below) in pairwise(top_rows(grid)):
+        labels = [parse_id(cell) for cell in cells[1:] if cell and keyword(cell) not in TOTALS]
+        is_of_zones = all(isinstance(zone, int) for zone in (*labels, parse_id(below[0])))
+        is_of_zones |= keyword(cells[-1]) == "grandtotal"
+        has_trips = any(below[1:]) and all(map(readings, filter(None, below[1:])))
+        if labels and is_of_zones and has_trips and below[0] and not readings(cells[0]):
+            return Header(grid, line, cells, {"origin": [0]})
     return None
 
 
@@ -126,16 +141,32 @@ def _read_matrix(source: Source, header: Header) -> Demand:
     origins = table.ids("origin")
     row_of: dict[str, int] = {}
     for row, zone in enumerate(map(str, origins.tolist())):
-        if f"to {zone}" not in table:
-            raise table.error(row, "origin", f"zone {zone} has a row but no column")
         if row_of.setdefault(zone, row) != row:
             raise table.error(row, "origin", f"zone {zone} is repeated")
-    if rowless := [zone for zone in destinations if zone not in row_of]:
-        raise InputError(
-            f"{header.place}: zone {listing(rowless)} has a column but no row. "
-            "Is the file cut short?"
-        )
-    trips = np.empty((len(origins), len(origins)))
-    for zone, column in row_of.items():
-        trips[:, column] = table.amounts(f"to {zone}", default=0.0)
-    return Demand.from_matrix(trips, zones=origins)
+    if row_of.keys() != set(destinations):
+        _refuse_unless_pivot(table, header, row_of, destinations)
+    zones = {zone: at for at, zone in enumerate(dict.fromkeys([*row_of, *destinations]))}
+    trips = np.zeros((len(zones), len(zones)))
+    for zone in destinations:
+        trips[: len(origins), zones[zone]] = table.amounts(f"to {zone}", default=0.0)
+    return Demand.from_matrix(trips, zones=[parse_id(zone) for zone in zones])
+
+
+def _refuse_unless_pivot(
+    table: Table, header: Header, row_of: dict[str, int], destinations: list[str]
+) -> None:
+    """A pivot table leaves out empty rows and columns. Its last row of totals shows it is whole."""
+    (_, last), *_ = deque(header.grid.rows(), maxlen=1)
+    if keyword(next(filter(None, last))) in TOTALS:
+        return
+    advice = (
+        "This matrix has other zones along its top than down its side. Give it the same on both, "
+        "or a last row of totals, or list its trips under origin, destination and volume"
+    )
+    for zone in (zone for zone in row_of if f"to {zone}" not in table):
+        raise table.error(row_of[zone], "origin", f"zone {zone} has a row but no column. {advice}")
+    rowless = [zone for zone in destinations if zone not in row_of]
+    raise InputError(
+        f"{header.place}: zone {listing(rowless)} has a column but no row. "
+        f"Is the file cut short? {advice}"
+    )

@@ -61,10 +61,6 @@ def warn_of_thin_demand(model: Model) -> None:
             f"the forecast years {listing(years)} lie outside the appraisal's, {terms.base_year} "
             f"to {terms.last_year}, so only the trips of {nearest} count"
         )
-    for name, period in dict.fromkeys(key[:2] for key in model.demand):
-        absent = [year for year in model.years if (name, period, year) not in model.demand]
-        if absent and (name, period, None) not in model.demand and len(model.classes) > 1:
-            warn(f"the class {name} has trips in {period}, but none there in {listing(absent)}")
 
 
 def warn_of_idle_projects(decisions: StagedDecisions, terms: Appraisal) -> None:

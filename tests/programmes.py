@@ -97,3 +97,62 @@ def programme_models(draw, *, most=3, elasticities=(0,)):
         ),
         stages=[rw.Stage(2000 + at, scale * draw(st.sampled_from([2, 3, 9]))) for at in stages],
     )
+
+
+@st.composite
+def ruled_projects(draw, model):
+    """Projects without links, for a model of `by_hand`, which has every rule of time and money."""
+    years, projects = st.sampled_from([None] * 4 + [0, 2, 5, 7]), []
+    for at in range(draw(st.integers(2, 5))):
+        window = sorted(filter(lambda year: year is not None, [draw(years), draw(years)]))
+        timing = draw(st.sampled_from([("earliest_year",), ("latest_year",), ("year",)]))
+        timing = ("earliest_year", "latest_year") if len(window) == 2 else timing
+        is_baseline = at == 0 and draw(st.integers(0, 2)) == 0
+        projects.append(
+            rw.Project(
+                f"P{at}",
+                draw(st.sampled_from([0, 100, 200, 300, 500])),
+                model.projects[at].changes if at < 2 else (),
+                group=draw(st.sampled_from([None, None, None, "g", "h", "g;h"])),
+                requires=draw(st.sampled_from([[]] * 3 * (at + 1) + [[p.name] for p in projects])),
+                committed=draw(st.integers(0, 7)) == 7,
+                baseline=is_baseline,
+                build_years=draw(st.sampled_from([0, 0, 1, 4])),
+                yearly_benefit=draw(st.sampled_from([0, 30, 90, 150, -10])),
+                attributes={
+                    "county": "West" if at == 1 else draw(st.sampled_from(["West", "East"])),
+                    "federal": draw(st.sampled_from([0, 80, 160, -80])),
+                },
+                **dict(zip(("year",) if is_baseline else timing, window, strict=False)),
+            )
+        )
+    return projects
+
+
+@st.composite
+def limits(draw, stage_years):
+    low, high = sorted(draw(st.sampled_from([0, 80, 100, 170, 300, 330, 600])) for _ in range(2))
+    bounds = [{"at_most": high}, {"at_least": low}, {"at_least": low, "at_most": high}]
+    return rw.Limit(
+        sum=draw(st.sampled_from(["cost", "federal"])),
+        stage=draw(st.sampled_from([None, None, *stage_years])),
+        where=draw(st.sampled_from([{}, {"county": "West"}])),
+        money=draw(st.integers(0, 3)) < 3,
+        **draw(st.sampled_from(bounds)),
+    )
+
+
+@st.composite
+def ruled_models(draw):
+    """Travel times are constant, so that many cases of the rules take little time."""
+    model = by_hand(
+        discount_rate=draw(st.sampled_from([0, 0.07])),
+        carry_over=draw(st.booleans()),
+        inflation=draw(st.sampled_from([0, 0.06])),
+    )
+    years = sorted(draw(st.sets(st.sampled_from([0, 2, 5, 7]), min_size=1, max_size=3)))
+    return model.replace(
+        projects=draw(ruled_projects(model)),
+        stages=[rw.Stage(year, draw(st.sampled_from([200, 350, 600, 900]))) for year in years],
+        limits=draw(st.lists(limits(years), max_size=2)),
+    )

@@ -19,6 +19,14 @@ PINNED = Path(__file__).with_name("public_surface.txt")
 DEMO = Path(__file__).parents[1] / "data" / "demo"
 TOWN = [str(DEMO / "net.tntp"), str(DEMO / "trips.tntp")]
 SEARCH = [*TOWN, "--projects", str(DEMO / "projects.csv"), "--max-evaluations", "3"]
+# What the package's own methods share, and the manual does not offer.
+INTERNAL = {
+    "roadwright.Decisions": {
+        *("affordable_options", "depending_on", "has_budget_in_sums", "has_rivals", "in_time"),
+        *("needed", "required_by", "with_prerequisites"),
+    },
+    "roadwright.Moves": {"in_batches", "joined"},
+}
 PRINTING_JSON = {
     "assign": TOWN,
     "check": TOWN,
@@ -56,7 +64,7 @@ def members(name, value):
         if dataclasses.is_dataclass(value):
             public |= {field.name for field in dataclasses.fields(value)}
         for attribute in public:
-            if not attribute.startswith("_"):
+            if not attribute.startswith("_") and attribute not in INTERNAL.get(name, ()):
                 yield from members(f"{name}.{attribute}", getattr(value, attribute, None))
 
 

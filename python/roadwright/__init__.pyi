@@ -46,6 +46,7 @@ from .io.fixed_charge import read_fixed_charge
 from .methods.solving import solve
 from .model.counts import Counts
 from .model.demand import Demand
+from .model.limits import Limit
 from .model.model import Model
 from .model.network import Network
 from .model.parts import Appraisal, Period, Stage, VehicleClass
@@ -90,6 +91,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Interrupted",
+    "Limit",
     "LinkChange",
     "Model",
     "Moves",

@@ -44,6 +44,12 @@ def _value(problem: Programme, result: ProgrammeResult, measure: str) -> Iterato
     "projects' cost such as 50%.  [default: the model's stages]",
 )
 @click.option("--discount-rate", type=float, help="Such as 0.035.  [default: the model's]")
+@click.option(
+    "--include", multiple=True, metavar="NAME", help="A project that must be built. Repeatable."
+)
+@click.option(
+    "--exclude", multiple=True, metavar="NAME", help="A project that must not be. Repeatable."
+)
 @click.option("--gap", type=float, help="Relative gap of each equilibrium, such as 1e-8.")
 @drop_stranded_option
 @input_options
@@ -52,6 +58,8 @@ def programme(
     candidates: tuple[Path, ...],
     budget: str | None,
     discount_rate: float | None,
+    include: tuple[str, ...],
+    exclude: tuple[str, ...],
     gap: float | None,
     drop_stranded: bool,
     inputs: Inputs,
@@ -65,4 +73,5 @@ def programme(
     model = with_candidates(model_file, None, candidates, inputs)
     if discount_rate is not None:
         model = model.replace(appraisal=replace(checked_terms(model), discount_rate=discount_rate))
-    return Programme(model, budget=budget, gap=gap, drop_stranded=drop_stranded)
+    problem = Programme(model, budget=budget, gap=gap, drop_stranded=drop_stranded)
+    return problem.restricted(include, exclude) if include or exclude else problem

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -15,11 +15,12 @@ from ..support.arguments import number
 from ..support.arrays import Designs as Designs
 from ..support.arrays import Flags, Floats, Indices, frozen
 from ..support.limits import check_count
-from ..support.text import amount
+from ..support.text import amount, listing
+from .completion import Completion
+from .rules import BUDGET_ROUNDING, BoundedSum, Reach, Restriction, Sums
 
-# Lets costs of 0.1 and 0.2 fit a budget of 0.3.
-BUDGET_ROUNDING = 1e-12
 _MOST_OPTIONS = 255
+_MOST_RULES_LISTED = 30
 _Decisions = TypeVar("_Decisions", bound="Decisions")
 
 
@@ -36,10 +37,13 @@ class Decisions:
         groups: Arrays of decisions, of which at most one may be taken.
         requires: Rows (decision, other): taking the first needs the other taken.
         committed: The decisions that every allowed design takes.
+        permitted: By decision and option: whether the `restrictions` let it be chosen.
+        sums: The limits on sums of what is taken, other than the one budget.
         dtype: That of a design. Only a widening's, which holds amounts, is not `uint8`.
     """
 
     dtype: ClassVar[type[Any]] = np.uint8
+    has_budget_in_sums: ClassVar[bool] = False
 
     def __init__(
         self,
@@ -48,26 +52,36 @@ class Decisions:
         *,
         option_counts: ArrayLike | None = None,
         budget: float | str | None = None,
-        groups: Sequence[str | None] = (),
+        groups: Sequence[str | Sequence[str] | None] = (),
         requires: Mapping[str, Sequence[str]] | None = None,
         committed: Sequence[str] = (),
     ) -> None:
-        """`groups` names each decision's group, and `budget` may be a share such as `"50%"`."""
+        """`groups` names each decision's group or groups. `budget` may be a share: `"50%"`."""
         self.names = tuple(names)
         check_count("decisions", len(self.names))
         self.costs = _costs(self.names, costs)
         self.option_counts = _option_counts(self.costs, option_counts)
         if len(groups) > len(self.names):
             raise InputError(f"groups has {len(groups)} entries for {len(self.names)} decisions")
-        self.budget = _budget(budget, self.costs)
+        self.budget = budget_amount(budget, self.costs)
         members: dict[str, list[int]] = {}
-        for decision, group in enumerate(groups):
-            if group is not None:
-                members.setdefault(group, []).append(decision)
-        self.groups = tuple(frozen(np.array(m)) for m in members.values() if len(m) > 1)
+        for decision, given in enumerate(groups):
+            for group in dict.fromkeys(given) if isinstance(given, list | tuple) else [given]:
+                if group is not None:
+                    members.setdefault(str(group), []).append(decision)
+        self.group_names = tuple(name for name, listed in members.items() if len(listed) > 1)
+        self.groups = tuple(frozen(np.array(members[name])) for name in self.group_names)
+        self._members = np.concatenate([np.zeros(0, dtype=np.intp), *self.groups])
+        self._group_starts = np.cumsum([0, *map(len, self.groups)])[:-1]
         self.requires = _requirements(self.names, requires or {})
-        self.committed = _requirements(self.names, {name: [name] for name in committed})[:, 0]
-        self._check_committed()
+        self._required, self._dependent = Reach(*self.requires.T), Reach(*self.requires.T[::-1])
+        owed = _requirements(self.names, {name: [name] for name in committed})[:, 0]
+        taking = np.arange(self.costs.shape[1]) > 0
+        self._commitments = [
+            Restriction(d, taking, f"{name} is committed", f"leaves out {name}, which is committed")
+            for d, name in zip(owed.tolist(), dict.fromkeys(committed), strict=True)
+        ]
+        self._settle_rules()
 
     def __len__(self) -> int:
         return len(self.names)
@@ -79,55 +93,133 @@ class Decisions:
 
     def with_budget(self: _Decisions, budget: float | str | None) -> _Decisions:
         other = copy.copy(self)
-        other.budget = _budget(budget, self.costs)
-        other._check_committed()
+        other.budget = budget_amount(budget, self.costs)
+        other._settle_rules()
         return other
 
     def nothing(self) -> Designs:
         return np.zeros(len(self), dtype=self.dtype)
 
     def least(self) -> Designs:
-        """The design that takes only what is committed, and what that requires."""
-        return self.with_requirements(self.nothing())
+        """An allowed design that takes only what is committed, what that requires, and what it
+        must to reach the minimum of each limit."""
+        return self._least.copy()
 
     @property
     def is_tied(self) -> bool:
         """Whether there is any rule beside the one budget."""
-        return bool(self.groups) or len(self.requires) > 0 or len(self.committed) > 0
+        return bool(self.groups or len(self.requires) or self.restrictions or len(self.sums))
 
     @property
     def limits(self) -> Floats:
-        """The most that may be drawn from each purse. Here there is one, the budget."""
-        return np.array([self.spendable])
+        """The most that may be drawn from each purse: the budget, and then each other cap."""
+        caps = self.sums.most[self.sums.is_cap]
+        return caps if self.has_budget_in_sums else np.append(self.spendable, caps)
 
     def drawn(self, designs: ArrayLike) -> Floats:
         """By design and purse: what it spends. The decisions' shares add up."""
-        return self.cost(designs)[..., None]
+        designs = as_designs(self, designs)
+        caps = self.sums.totals(designs)[..., self.sums.is_cap]
+        if self.has_budget_in_sums:
+            return caps
+        return np.concatenate([self.cost(designs)[..., None], caps], axis=-1)
+
+    def affordable_options(self) -> Flags:
+        """By decision and option: whether it is permitted, and within every cap by itself."""
+        fits = self.permitted & (self.costs <= self.spendable)
+        for row in np.flatnonzero(self.sums.is_cap):
+            fits &= np.outer(self.sums.amounts[row], self.sums.weights[row]) <= self.sums.most[row]
+        return fits
 
     def may_complete(self, designs: Designs, decided: Indices) -> Flags:
         """False where no options for the other decisions, which are 0, make a design allowed."""
         completed = self.with_requirements(designs)
         kept = (completed[:, decided] == designs[:, decided]).all(axis=1)
-        return np.asarray(kept & self.has_room_for(completed))
+        return np.asarray(
+            kept & self.has_room_for(completed) & self._may_meet_quotas(designs, decided)
+        )
 
     def complaint(self, design: Designs) -> str | None:
         """The first rule that a design breaks, in words that go on from the design's name."""
-        names, cost = np.array(self.names, dtype=object), float(self.cost(design))
-        if cost > self.spendable:
-            return f"costs {amount(cost)}, more than the budget of {amount(self.budget)}"
-        for group in self.groups:
-            if len(rivals := names[group[design[group] != 0]]) > 1:
-                return f"takes {' and '.join(rivals)}, which are of one group"
-        for one, other in self.requires:
-            if design[one] and not design[other]:
-                return f"takes {names[one]} but not {names[other]}, which it requires"
-        for left_out in names[self.committed[design[self.committed] == 0]]:
-            return f"leaves out {left_out}, which is committed"
-        return None if self.allows(design) else "breaks a rule of this problem"
+        if self.allows(design):
+            return None
+        return next(self._breaches(design), "breaks a rule of this problem")
 
-    def _check_committed(self) -> None:
-        if len(self.committed):
-            allowed_design(self, "what is committed", self.least())
+    def broken_rules(self, design: ArrayLike, /) -> list[str]:
+        """A sentence for each rule that a design breaks."""
+        return [f"The plan {breach}." for breach in self._breaches(one_design(self, design))]
+
+    def in_time(self, one: int, other: int) -> Indices:
+        """Rows (option of `one`, option of `other`) in which the other meets its requirement."""
+        return np.argwhere(np.ones((self.costs.shape[1] - 1,) * 2)) + 1
+
+    def _breaches(self, design: Designs) -> Iterator[str]:
+        if (cost := float(self.cost(design))) > self.spendable:
+            yield f"costs {amount(cost)}, more than the budget of {amount(self.budget)}"
+        yield from self.sums.breaches(self.sums.totals(design))
+        yield from self._broken_ties(design != 0)
+        yield from (r.breach for r in self.restrictions if not r.options[int(design[r.decision])])
+
+    def _broken_ties(self, taken: Flags) -> Iterator[str]:
+        names = np.array(self.names, dtype=object)
+        for name, group in zip(self.group_names, self.groups, strict=True):
+            if len(rivals := names[group[taken[group]]]) > 1:
+                yield f"takes {' and '.join(rivals)}, which are of one group ({name})"
+        unmet = taken[self.requires[:, 0]] & ~taken[self.requires[:, 1]]
+        for one, other in names[self.requires[unmet]]:
+            yield f"takes {one} but not {other}, which it requires"
+
+    def _further_rules(self) -> tuple[list[Restriction], list[BoundedSum]]:
+        """Those that a subclass has beside the constructor's."""
+        return [], []
+
+    def _settle_rules(self) -> None:
+        """Works out what the rules permit, and refuses them if no design keeps them all."""
+        restrictions, sums = self._further_rules()
+        self.restrictions = (*self._commitments, *restrictions)
+        self.sums = Sums(sums, *self.costs.shape)
+        exists = np.arange(self.costs.shape[1]) < self.option_counts[:, None]
+        permitted = exists.copy()
+        for restriction in self.restrictions:
+            permitted[restriction.decision] &= restriction.options
+        self.permitted: Flags = frozen(permitted)
+        self.committed: Indices = frozen(np.flatnonzero(~permitted[:, 0]))
+        self._narrowed = np.flatnonzero((permitted != exists)[:, 1:].any(axis=1))
+        self._least = self.nothing()
+        if len(self.committed) or self.sums.has_quotas:
+            self._least = self._first_allowed()
+
+    def _first_allowed(self) -> Designs:
+        earliest = (self.permitted & (np.arange(self.costs.shape[1]) > 0)).argmax(axis=1)
+        owed = self.needed(self.nothing())
+        design = np.where(owed, earliest, 0).astype(np.uint8)
+        if design[owed].all() and self.allows(design):
+            return design
+        costs = np.where(self.permitted, self.costs, math.inf)[owed, 1:]
+        cost = float(costs.min(axis=1, initial=math.inf).sum())
+        if self.spendable < cost < math.inf:
+            names = listing(self.names[decision] for decision in np.flatnonzero(owed))
+            raise InputError(
+                f"what is committed, with all that it requires ({names}), would cost "
+                f"{amount(cost)}, more than the {amount(self.budget)} that may be spent in all"
+            )
+        completion = Completion(self)
+        # Even what is free is taken only where it is needed.
+        token = 1e-3 * (self.costs.max() or 1) * (np.arange(self.costs.shape[1]) > 0)
+        if (found := completion.best(self.costs + token)) is not None:
+            return found
+        clash = completion.clash()
+        more = len(clash) - _MOST_RULES_LISTED
+        listed = "; ".join(clash[:_MOST_RULES_LISTED]) + f"; and {more:,} more" * (more > 0)
+        if len(clash) == 1:
+            raise InputError(f"no choice of what to build can keep this rule: {listed}")
+        raise InputError(f"these rules clash, so one of them must give way: {listed}")
+
+    def _may_meet_quotas(self, designs: Designs, decided: Indices) -> Flags:
+        if not self.sums.has_quotas:
+            return np.ones(len(designs), dtype=bool)
+        hope = np.delete(self.sums.lowest(self.permitted), decided, axis=0).sum(axis=0)
+        return np.asarray((self.sums.totals(designs) + hope <= self.sums.most).all(axis=1))
 
     def _matrix(self, designs: ArrayLike, entries: str) -> NDArray[Any]:
         try:
@@ -167,7 +259,7 @@ class Decisions:
         return np.asarray(chosen.sum(axis=-1))
 
     def allows(self, designs: ArrayLike) -> Flags:
-        """Whether each design keeps to the budget, the groups and all that is required."""
+        """Whether each design keeps every rule."""
         designs = as_designs(self, designs)
         allowed = self.has_room_for(designs)
         if len(self.requires):
@@ -176,38 +268,61 @@ class Decisions:
             allowed &= ~unmet.any(axis=-1)
         if len(self.committed):
             allowed &= designs[..., self.committed].all(axis=-1)
+        if self.sums.has_quotas:
+            allowed &= (self.sums.totals(designs) <= self.sums.most).all(axis=-1)
         return allowed
 
     def has_room_for(self, designs: ArrayLike) -> Flags:
-        """Whether each design keeps to the budget and the groups, which taking more never mends."""
+        """Whether each design keeps the rules that taking more never mends: the budget, the
+        groups, the caps, and the options that may not be taken."""
         designs = as_designs(self, designs)
         fits = np.ones(designs.shape[:-1], dtype=bool)
-        if math.isfinite(self.budget):
+        if math.isfinite(self.budget) and not self.has_budget_in_sums:
             fits &= self.cost(designs) <= self.spendable
-        for group in self.groups:
-            fits &= np.count_nonzero(designs[..., group], axis=-1) <= 1
+        if len(self.sums):
+            within = self.sums.totals(designs) <= self.sums.most
+            fits &= within[..., self.sums.is_cap].all(axis=-1)
+        if self.groups:
+            fits &= ~self.has_rivals(designs != 0)
+        if len(self._narrowed):
+            options = designs[..., self._narrowed]
+            fits &= (self.permitted[self._narrowed, options] | (options == 0)).all(axis=-1)
         return fits
+
+    def has_rivals(self, taken: Flags) -> Flags:
+        """Whether each row takes more than one decision of a group."""
+        counts = np.add.reduceat(taken[..., self._members], self._group_starts, -1, np.intp)
+        return np.asarray((counts > 1).any(axis=-1))
+
+    def required_by(self, designs: ArrayLike) -> Flags:
+        """The decisions that are taken, and all that those require."""
+        return self._required.spread(as_designs(self, designs) != 0)
+
+    def depending_on(self, marked: Flags) -> Flags:
+        """The marked decisions, and all that require one of them."""
+        return self._dependent.spread(marked)
+
+    def needed(self, designs: ArrayLike) -> Flags:
+        """The decisions that are taken or committed, and all that those require."""
+        return self.required_by(as_designs(self, designs) | ~self.permitted[:, 0])
 
     def with_requirements(self, designs: ArrayLike) -> Designs:
         """A copy of the matrix that also takes all that is committed or required."""
+        designs = as_designs(self, designs)
         if len(self.committed):
-            designs = as_designs(self, designs).copy()
-            designs[..., self.committed] = np.maximum(designs[..., self.committed], 1)
-        return self._spread(designs, self.requires[:, 0], self.requires[:, 1], 1)
+            designs = np.where((designs == 0) & ~self.permitted[:, 0], self._least, designs)
+        return self.with_prerequisites(designs)
+
+    def with_prerequisites(self, designs: Designs) -> Designs:
+        """As `with_requirements`, but what is committed is taken only where it is required."""
+        if not len(self.requires):
+            return designs.copy()
+        return np.maximum(designs, self.required_by(designs))
 
     def without_dependants(self, designs: ArrayLike) -> Designs:
         """A copy of the matrix that gives up the decisions whose requirements are not met."""
-        return self._spread(designs, self.requires[:, 1], self.requires[:, 0], 0)
-
-    def _spread(self, designs: ArrayLike, source: Indices, target: Indices, option: int) -> Designs:
-        result = as_designs(self, designs).copy()
-        while len(source):
-            alike = (result != 0) == bool(option)
-            *rows, rules = np.nonzero(alike[..., source] & ~alike[..., target])
-            if not len(rules):
-                break
-            result[(*rows, target[rules])] = option
-        return result
+        designs = as_designs(self, designs)
+        return designs * ~self.depending_on(designs == 0) if len(self.requires) else designs.copy()
 
 
 def as_designs(decisions: Decisions, designs: ArrayLike) -> Designs:
@@ -266,7 +381,7 @@ def _option_counts(costs: Floats, given: ArrayLike | None) -> Designs:
     return frozen(np.full(len(costs), counts, dtype=np.uint8))
 
 
-def _budget(budget: float | str | None, costs: Floats) -> float:
+def budget_amount(budget: float | str | None, costs: Floats) -> float:
     if budget is None or budget == math.inf:
         return math.inf
     if not isinstance(budget, str):

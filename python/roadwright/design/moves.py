@@ -3,13 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..support.arrays import Flags, Indices
 from .decisions import Decisions, Designs
+
+# Called during long work. It may end that with an exception, as a search's `check_limits` does.
+Poll = Callable[[], object]
+
+# Bounds memory, and the time between two looks at the limits: the options in one matrix of designs.
+_CELLS_AT_ONCE = 1 << 20
+
+
+def no_poll() -> None:
+    """For work that has no limits."""
+
+
+def batches(count: int, decisions: int) -> Iterator[slice]:
+    """Cuts so many designs, of so many decisions each, into runs that make a small matrix."""
+    size = max(_CELLS_AT_ONCE // max(decisions, 1), 1)
+    return (slice(first, first + size) for first in range(0, count, size))
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +44,9 @@ class Moves:
 
     @classmethod
     def every_option(cls, decisions: Decisions) -> Moves:
-        """Each option of each decision that has a choice. See also `changing`."""
-        counts = decisions.option_counts[:, None]
-        which, option = np.nonzero((np.arange(decisions.costs.shape[1]) < counts) & (counts > 1))
+        """Each permitted option of each decision that has a choice. See also `changing`."""
+        permitted = decisions.permitted
+        which, option = np.nonzero(permitted & (permitted.sum(axis=1, keepdims=True) > 1))
         return cls.single(which, option.astype(np.uint8))
 
     @classmethod
@@ -59,12 +75,22 @@ class Moves:
         return Moves(self.decisions[rows], self.options[rows])
 
     def __add__(self, other: Moves) -> Moves:
-        columns = np.arange(max(self.options.shape[1], other.options.shape[1]))
-        parts = [(m, np.where(columns < m.options.shape[1], columns, 0)) for m in (self, other)]
-        return Moves(
-            np.concatenate([moves.decisions[:, kept] for moves, kept in parts]),
-            np.concatenate([moves.options[:, kept] for moves, kept in parts]),
+        return Moves.joined([self, other])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Moves]) -> Moves:
+        columns = np.arange(max(part.options.shape[1] for part in parts))
+        padded = [(part, np.where(columns < part.options.shape[1], columns, 0)) for part in parts]
+        return cls(
+            np.concatenate([moves.decisions[:, kept] for moves, kept in padded]),
+            np.concatenate([moves.options[:, kept] for moves, kept in padded]),
         )
+
+    def in_batches(self, design: Designs, poll: Poll = no_poll) -> Iterator[Moves]:
+        """In parts whose designs make a small matrix. There is one even if there are no moves."""
+        for rows in batches(max(len(self), 1), len(design)):
+            poll()
+            yield self[rows]
 
     def made(self, design: Designs, row: int) -> Designs:
         """A copy of the design with one move made."""

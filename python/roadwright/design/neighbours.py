@@ -7,13 +7,13 @@ import numpy as np
 
 from ..support.arrays import Flags, Indices
 from .decisions import Decisions, Designs
-from .moves import Moves
+from .moves import Moves, Poll, no_poll
 
 
-def changes(decisions: Decisions, design: Designs) -> Moves:
+def changes(decisions: Decisions, design: Designs, poll: Poll = no_poll) -> Moves:
     """Each gives one decision another option."""
     moves = Moves.every_option(decisions)
-    return completed(decisions, design, moves[moves.changing(design)])
+    return completed(decisions, design, moves[moves.changing(design)], poll)
 
 
 def drops(decisions: Decisions, design: Designs, among: Flags | bool = True) -> Moves:
@@ -25,28 +25,32 @@ def drops(decisions: Decisions, design: Designs, among: Flags | bool = True) -> 
 def adds(decisions: Decisions, design: Designs, among: Flags | bool = True) -> Moves:
     """Each takes one more decision."""
     which = np.flatnonzero((design == 0) & among)
-    options = np.arange(1, decisions.costs.shape[1], dtype=np.uint8)
-    row, column = np.nonzero(options < decisions.option_counts[which, None])
-    return completed(decisions, design, Moves.single(which[row], options[column]))
+    row, column = np.nonzero(decisions.permitted[which, 1:])
+    return completed(decisions, design, Moves.single(which[row], column.astype(np.uint8) + 1))
 
 
-def swaps(decisions: Decisions, design: Designs, moves: Moves, dropped: Indices) -> Moves:
+def swaps(
+    decisions: Decisions, design: Designs, moves: Moves, dropped: Indices, poll: Poll = no_poll
+) -> Moves:
     """Each of the `moves`, together with giving up the decisions in its row of `dropped`."""
     both = Moves(
         np.hstack([moves.decisions, dropped]),
         np.hstack([moves.options, np.zeros(dropped.shape, dtype=np.uint8)]),
     )
-    return completed(decisions, design, both)
+    return completed(decisions, design, both, poll)
 
 
-def completed(decisions: Decisions, design: Designs, moves: Moves) -> Moves:
+def completed(decisions: Decisions, design: Designs, moves: Moves, poll: Poll = no_poll) -> Moves:
     """A drop takes its dependants along, and an addition its requirements."""
     if not len(decisions.requires) or not len(moves):
         return moves
-    designs = moves.designs(design)
-    kept = decisions.without_dependants(np.where(designs == 0, designs, design))
-    designs = np.where(designs == design, kept, designs)
-    return Moves.towards(design, decisions.with_requirements(designs))
+    whole = []
+    for part in moves.in_batches(design, poll):
+        designs = part.designs(design)
+        kept = decisions.without_dependants(np.where(designs == 0, designs, design))
+        designs = np.where(designs == design, kept, designs)
+        whole.append(Moves.towards(design, decisions.with_requirements(designs)))
+    return Moves.joined(whole)
 
 
 def allowed_designs(decisions: Decisions, design: Designs, moves: Moves) -> Designs:

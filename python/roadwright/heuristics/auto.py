@@ -23,6 +23,6 @@ class Auto(Method):
         method = search.problem.auto_method()
         if method is None:
             few = int(min(_FEW_DESIGNS, search.max_evaluations))
-            is_small = count_allowed(search.decisions, few) <= few
+            is_small = count_allowed(search.decisions, few, search.check_limits) <= few
             method = Enumerate() if is_small else Descent(restarts=10)
         method.run(search)

@@ -22,7 +22,7 @@ from .starts import given_start, serving_design
 class Descent(Method):
     """Takes the best add or drop while one improves; failing that, a swap.
 
-    Starts from the search's start or the all-zero design, and then from `restarts` random ones.
+    Starts from the search's start or the least design, and then from `restarts` random ones.
     """
 
     restarts: int = 0
@@ -34,27 +34,31 @@ class Descent(Method):
         start = given_start(search)
         descend(search, serving_design(search) if start is None else start)
         for _ in range(self.restarts):
-            descend(search, random_design(search.decisions, search.rng))
+            descend(search, random_design(search.decisions, search.rng, poll=search.check_limits))
 
 
 def descend(search: Search, design: Designs) -> tuple[Designs, float]:
     """The local optimum below a design, and its objective."""
     value = search.value(design)
     while True:
-        for candidates in _neighbourhoods(search, design):
-            values = search.evaluate(candidates)
-            if values.min(initial=math.inf) < value:
-                design, value = candidates[values.argmin()], float(values.min())
+        for moves in _neighbourhoods(search, design):
+            best, least = design, value
+            for part in moves.in_batches(design):
+                candidates = allowed_designs(search.decisions, design, part)
+                values = search.evaluate(candidates)
+                if values.min(initial=math.inf) < least:
+                    best, least = candidates[values.argmin()], float(values.min())
+            if least < value:
+                design, value = best, least
                 break
         else:
             return design, value
 
 
-def _neighbourhoods(search: Search, design: Designs) -> Iterator[Designs]:
-    decisions = search.decisions
-    yield allowed_designs(decisions, design, changes(decisions, design))
+def _neighbourhoods(search: Search, design: Designs) -> Iterator[Moves]:
+    decisions, poll = search.decisions, search.check_limits
+    yield changes(decisions, design, poll)
     added = Moves.every_option(decisions)
     added = added[(design[added.decisions[:, 0]] == 0) & added.changing(design)]
     for dropped in search.rng.permutation(np.flatnonzero(design)):
-        exchanged = swaps(decisions, design, added, np.full((len(added), 1), dropped))
-        yield allowed_designs(decisions, design, exchanged)
+        yield swaps(decisions, design, added, np.full((len(added), 1), dropped), poll)

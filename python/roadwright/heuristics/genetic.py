@@ -105,7 +105,9 @@ class Genetic(Method):
             drawn = []
             for share in shares:
                 search.check_limits()
-                drawn.append(random_design(search.decisions, search.rng, share))
+                drawn.append(
+                    random_design(search.decisions, search.rng, share, search.check_limits)
+                )
             for design, value in zip(drawn, search.evaluate(np.array(drawn)), strict=True):
                 if design.any() and np.isfinite(value):
                     found[design.tobytes()] = design
@@ -118,12 +120,12 @@ class Genetic(Method):
         self, search: Search, designs: Designs, values: Floats, spending: float
     ) -> tuple[Designs, list[int]]:
         """The elite and the children, and for each the position of its better parent."""
-        decisions = search.decisions
+        decisions, poll = search.decisions, search.check_limits
         elite = np.argsort(values, kind="stable")[: self.elite]
         children, stand_ins = list(designs[elite]), list(elite)
         taken = {design.tobytes() for design in designs}
         # Spending is inherited, so that it dies out where it does not pay.
-        spends = [bool(spending) and is_full(decisions, design) for design in designs]
+        spends = [bool(spending) and is_full(decisions, design, poll) for design in designs]
         while len(children) < self.population:
             search.check_limits()
             parents = [self._select(search, values) for _ in range(3)]
@@ -133,7 +135,7 @@ class Genetic(Method):
                 child = self._breed(search, frozen(designs[parents]))
                 if child.tobytes() in taken or not child.any() or not decisions.allows(child):
                     continue
-                child = topped_up(decisions, child, search.rng) if top_up else child
+                child = topped_up(decisions, child, search.rng, poll) if top_up else child
                 if child.tobytes() not in taken:
                     taken.add(child.tobytes())
                     break
@@ -154,7 +156,10 @@ class Genetic(Method):
         if search.rng.random() < self.mutation_rate:
             mutate = _operator("mutation", self.mutation, MUTATIONS)
             mutant = mutate(child, search.decisions.option_counts, search.rng)
-            child = _one_design(search, "mutation", self.mutation, mutant)
+            mutant = _one_design(search, "mutation", self.mutation, mutant)
+            # An option that is never permitted would only waste the attempt.
+            is_permitted = search.decisions.permitted[np.arange(len(mutant)), mutant]
+            child = frozen(np.where(is_permitted, mutant, child))
         return child
 
 

@@ -10,6 +10,7 @@ from ..design.decisions import Designs
 from ..design.moves import Moves
 from ..design.neighbours import completed, swaps
 from ..search.search import Search
+from ..support.arrays import Flags
 
 # Swaps grow with the square of the decisions, so beyond this many they are sampled.
 _FEWEST_SWAPS = 64
@@ -18,13 +19,13 @@ _DRAWS_PER_SWAP = 8
 
 
 class Neighbourhood:
-    """Changes of one decision, and swaps where a budget or a group blocks such a change."""
+    """Changes of one decision, and swaps where a rule blocks such a change."""
 
     def __init__(self, search: Search) -> None:
         self.decisions = decisions = search.decisions
-        self.rng = search.rng
+        self.rng, self._poll = search.rng, search.check_limits
         self.options = Moves.every_option(decisions)
-        self.size = len(self.options) - int(np.count_nonzero(decisions.option_counts > 1))
+        self.size = len(self.options) - int(np.count_nonzero(decisions.permitted.sum(axis=1) > 1))
         self.is_free = math.isinf(decisions.budget) and not decisions.is_tied
 
     def around(self, design: Designs) -> Moves:
@@ -36,9 +37,11 @@ class Neighbourhood:
         singles = self.options[np.concatenate([rows[first:], rows[:first]])]
         if self.is_free:
             return singles
-        whole = completed(self.decisions, design, singles)
-        allowed = whole.allowed(self.decisions, design)
-        return whole[allowed & whole.changing(design)] + self._swaps(design, singles[~allowed])
+        whole = completed(self.decisions, design, singles, self._poll)
+        allowed = self._allowed(design, whole)
+        # A quota blocks a drop, which then needs a swap with an addition that is not blocked.
+        blocked = ~allowed | self.decisions.sums.helpful[singles.decisions[:, 0]]
+        return whole[allowed & whole.changing(design)] + self._swaps(design, singles[blocked])
 
     def _swaps(self, design: Designs, blocked: Moves) -> Moves:
         taken = np.flatnonzero(design)
@@ -48,5 +51,10 @@ class Neighbourhood:
         drawn = self.rng.choice(pairs, min(pairs, _DRAWS_PER_SWAP * most), replace=False)
         added, dropped = blocked[drawn // len(taken)], taken[drawn % len(taken)]
         apart = added.decisions[:, 0] != dropped
-        moves = swaps(self.decisions, design, added[apart], dropped[apart, None])
-        return moves[moves.allowed(self.decisions, design) & moves.changing(design)][:most]
+        moves = swaps(self.decisions, design, added[apart], dropped[apart, None], self._poll)
+        allowed = self._allowed(design, moves)
+        return moves[allowed & moves.changing(design)][:most]
+
+    def _allowed(self, design: Designs, moves: Moves) -> Flags:
+        parts = moves.in_batches(design, self._poll) if self.decisions.is_tied else [moves]
+        return np.concatenate([part.allowed(self.decisions, design) for part in parts])

@@ -40,14 +40,14 @@ def serving_design(search: Search) -> Designs:
             break
         # Mostly as much as fits; sometimes less, as a project may close what the trips need.
         share = search.rng.random() if attempt % 2 else 1.0
-        search.value(random_design(search.decisions, search.rng, share))
+        search.value(random_design(search.decisions, search.rng, share, search.check_limits))
     return search.best_design
 
 
 def _trim_to_fit(search: Search) -> None:
     """Takes everything, then gives up the dearest decisions that the demand can do without."""
     decisions = search.decisions
-    design = (decisions.option_counts > 1).astype(np.uint8)
+    design = np.asarray(decisions.permitted[:, 1:].any(axis=1), dtype=np.uint8)
     for decision in np.argsort(-decisions.costs[np.arange(len(design)), design], kind="stable"):
         trial = design.copy()
         trial[decision] = 0

@@ -16,6 +16,7 @@ from .counts import Counts
 from .demand import Demand
 from .demand_parts import Key, demand_parts, label_among, summed
 from .doubtful_demand import copying, warn_of_doubtful_demand
+from .limits import Limit
 from .network import (
     LINK_PARAMETERS,
     OPTIONAL_COLUMNS,
@@ -66,6 +67,7 @@ class Model:
         units: By default the network's.
         projects, budget: The candidates, and what `ProjectSelection` may spend on them.
         appraisal, stages: For a `Programme`.
+        limits: Bounds on sums over the projects that are built, beside the budgets.
         counts: What the model's volumes are held against: `Counts`, or a table of them.
         toll_factor, distance_factor: The time that a unit of toll or of length is worth to every
             class, in place of what the classes and the files say.
@@ -84,6 +86,7 @@ class Model:
         budget: float | str | None = None,
         appraisal: Appraisal | None = None,
         stages: Sequence[Stage] = (),
+        limits: Sequence[Limit] = (),
         counts: Any = None,
         toll_factor: float | None = None,
         distance_factor: float | None = None,
@@ -113,6 +116,7 @@ class Model:
         self.units = self.network.units if units is None else units
         self.title, self.budget, self.appraisal = title, budget, appraisal
         self.projects, self.stages = tuple(projects), tuple(stages)
+        self.limits = tuple(limits) if isinstance(limits, Iterable) else (limits,)
         self.toll_factor, self.distance_factor = toll_factor, distance_factor
         self.counts: Counts | None = (
             counts if counts is None or isinstance(counts, Counts) else Counts(counts)
@@ -129,7 +133,7 @@ class Model:
                 number(name, getattr(self, name))
         if self.appraisal is not None:
             require_type("appraisal", self.appraisal, Appraisal)
-        for name, kind in (("projects", Project), ("stages", Stage)):
+        for name, kind in (("projects", Project), ("stages", Stage), ("limits", Limit)):
             for part in getattr(self, name):
                 require_type(f"each of {name}", part, kind)
         for name, period in self.periods.items():
@@ -212,10 +216,8 @@ class Model:
     def replace(self, **changes: Any) -> Model:
         """A copy with some of the constructor's arguments changed."""
         names = ("network", "demand", "classes", "periods", "units", "title", "projects", "budget")
-        kept = {
-            name: getattr(self, name)
-            for name in (*names, "appraisal", "stages", "counts", "toll_factor", "distance_factor")
-        }
+        more = ("appraisal", "stages", "limits", "counts", "toll_factor", "distance_factor")
+        kept = {name: getattr(self, name) for name in (*names, *more)}
         with copying():
             changed = Model(**kept | changes)
         changed.journal = self.journal

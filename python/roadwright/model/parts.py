@@ -79,18 +79,22 @@ class Appraisal:
     Args:
         discount_rate: A share, such as 0.035.
         carry_over: Whether a stage may spend what earlier ones left.
+        inflation: The yearly rise in prices, as a share. Budgets and limits are then in the money
+            of their year, while costs and all values stay at the prices of `base_year`.
     """
 
     base_year: int
     last_year: int
     discount_rate: float
     carry_over: bool = False
+    inflation: float = 0.0
 
     def __post_init__(self) -> None:
         whole_number("base_year", self.base_year, at_most=LAST_YEAR)
         whole_number("last_year", self.last_year, at_least=self.base_year, at_most=LAST_YEAR)
-        if (rate := number("discount_rate", self.discount_rate)) >= 1:
-            raise InputError(f"discount_rate is a share: for {rate:g} %, write {rate / 100:g}")
+        for name in ("discount_rate", "inflation"):
+            if (rate := number(name, getattr(self, name))) >= 1:
+                raise InputError(f"{name} is a share: for {rate:g} %, write {rate / 100:g}")
         require_type("carry_over", self.carry_over, bool)
 
 

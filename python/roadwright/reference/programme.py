@@ -8,7 +8,9 @@ from dataclasses import replace
 from functools import cache
 from itertools import product
 
+from ..model.limits import Limit
 from ..model.model import Model
+from ..model.projects import Project
 from .classes import Flows, class_equilibrium, least_costs, volumes_of
 from .world import World, world_of
 
@@ -17,11 +19,15 @@ Benefit = Callable[[frozenset[int], int | None], float]
 
 
 def travel_benefit(model: Model, built: frozenset[int], year: int | None = None) -> float:
-    """In money, over a forecast year, against building nothing; `-inf` if trips are stranded."""
+    """In money, over a forecast year, against those of the projects that are in the baseline.
+
+    It is `-inf` if trips are stranded.
+    """
     total, projects = 0.0, [model.projects[at] for at in sorted(built)]
+    baseline = [project for project in projects if project.baseline]
     gain = _surplus if any(kind.elasticity for kind in model.classes.values()) else _saving
     for name, period in model.periods.items():
-        worlds = world_of(model, name, year), world_of(model, name, year, projects)
+        worlds = world_of(model, name, year, baseline), world_of(model, name, year, projects)
         total += period.per_year * gain(model, *worlds)
     return total
 
@@ -31,36 +37,45 @@ def net_present_value(model: Model, design: Sequence[int], benefit: Benefit | No
     terms = model.appraisal
     assert terms is not None
     benefit = benefit or cache(lambda built, year: travel_benefit(model, built, year))
-    paid = {at: model.stages[stage - 1].year for at, stage in enumerate(design) if stage}
+    paid, opens = _paid_years(model, design), _opening_years(model, design)
     total = 0.0
     for year in range(terms.base_year, terms.last_year + 1):
-        built = frozenset(at for at in paid if paid[at] + model.projects[at].build_years <= year)
+        built = frozenset(at for at in opens if opens[at] <= year)
         net = sum(share * benefit(built, when) for when, share in _shares(model, year) if share)
-        net += sum(model.projects[at].yearly_benefit for at in built)
+        net += sum(model.projects[at].yearly_benefit for at in built if at in paid)
         net -= sum(model.projects[at].cost for at in paid if paid[at] == year)
         total += net / (1 + terms.discount_rate) ** (year - terms.base_year)
     return total
 
 
 def keeps_rules(model: Model, design: Sequence[int]) -> bool:
+    """A project of the baseline must have the option 0, as it is not paid for."""
     assert model.appraisal is not None
-    chosen = [
-        (project, stage) for project, stage in zip(model.projects, design, strict=True) if stage
-    ]
+    paid = [(model.projects[at], year) for at, year in _paid_years(model, design).items()]
+    if len(paid) < sum(map(bool, design)):
+        return False
     left = 0.0
-    for number, stage in enumerate(model.stages, 1):
+    for stage in model.stages:
         left = stage.budget + (left if model.appraisal.carry_over else 0)
-        left -= sum(project.cost for project, own in chosen if own == number)
+        left -= _limited_sum(model, Limit(stage=stage.year, at_most=0), paid)
         if left < -1e-9:
             return False
-    opens = {p.name: model.stages[stage - 1].year + p.build_years for p, stage in chosen}
-    groups = [project.group for project, _ in chosen if project.group is not None]
+    for limit in model.limits:
+        total = _limited_sum(model, limit, paid)
+        if limit.at_most is not None and total > limit.at_most + 1e-9:
+            return False
+        if limit.at_least is not None and total < limit.at_least - 1e-9:
+            return False
+    built = [(model.projects[at], year) for at, year in _opening_years(model, design).items()]
+    opens = {project.name: year for project, year in built}
+    groups = [group for project, _ in built for group in project.groups]
     return (
         len(groups) == len(set(groups))
         and all(project.name in opens for project in model.projects if project.committed)
-        and all(
-            opens.get(need, math.inf) <= opens[p.name] for p, _ in chosen for need in p.requires
-        )
+        and all(opens.get(need, math.inf) <= year for p, year in built for need in p.requires)
+        and all(project.year in (None, year) for project, year in paid)
+        and all(p.earliest_year is None or p.earliest_year <= year for p, year in paid)
+        and all(p.latest_year is None or year <= p.latest_year for p, year in paid)
     )
 
 
@@ -69,6 +84,38 @@ def every_programme(model: Model) -> dict[tuple[int, ...], float]:
     benefit = cache(lambda built, year: travel_benefit(model, built, year))
     designs = product(range(len(model.stages) + 1), repeat=len(model.projects))
     return {d: net_present_value(model, d, benefit) for d in designs if keeps_rules(model, d)}
+
+
+def _paid_years(model: Model, design: Sequence[int]) -> dict[int, int]:
+    """By the place of each candidate that is built."""
+    return {
+        at: model.stages[stage - 1].year
+        for at, (project, stage) in enumerate(zip(model.projects, design, strict=True))
+        if stage and not project.baseline
+    }
+
+
+def _opening_years(model: Model, design: Sequence[int]) -> dict[int, float]:
+    """By the place of each project that is built or in the baseline."""
+    years: dict[int, float] = {**_paid_years(model, design)}
+    for at, project in enumerate(model.projects):
+        if project.baseline:
+            years[at] = -math.inf if project.year is None else project.year
+    return {at: year + model.projects[at].build_years for at, year in years.items()}
+
+
+def _limited_sum(model: Model, limit: Limit, paid: Sequence[tuple[Project, int]]) -> float:
+    """Headings and values must be spelled exactly as the projects have them."""
+    assert model.appraisal is not None
+    total, growth = 0.0, 1 + model.appraisal.inflation * limit.money
+    for project, year in paid:
+        row = {"project": project.name, **vars(project), **project.attributes}
+        if limit.stage in (None, year) and all(
+            row.get(column) in (wanted if isinstance(wanted, list | tuple) else [wanted])
+            for column, wanted in limit.where.items()
+        ):
+            total += float(row.get(limit.sum, 0)) * growth ** (year - model.appraisal.base_year)
+    return total
 
 
 def _shares(model: Model, year: int) -> list[tuple[int | None, float]]:

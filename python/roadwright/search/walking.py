@@ -31,7 +31,8 @@ class Walker:
         self, search: Search, design: Designs, moves: Moves, stop_below: float
     ) -> Floats:
         if stop_below == -math.inf and len(moves):
-            return search.evaluate(moves.designs(design))
+            parts = moves.in_batches(design)
+            return np.concatenate([search.evaluate(part.designs(design)) for part in parts])
         values = np.empty(0)
         while len(values) < len(moves):
             done = len(values)
@@ -46,6 +47,7 @@ class Walker:
     ) -> tuple[Designs, float]:
         value, done, refused = search.value(design), 0, 0
         while done < len(moves):
+            search.check_limits()
             # The longer no move has been taken, the more are tried at once.
             rows = np.arange(done, min(done + 1 + min(refused // 3, _WAVES[1]), len(moves)))
             done, wave = int(rows[-1]) + 1, moves[rows]

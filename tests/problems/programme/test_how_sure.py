@@ -18,7 +18,7 @@ def test_cases_worked_out_by_hand():
     assert study.cases["best"] == pytest.approx([1580, 1000, 2205, 1810, 475])
     assert study.cases["loss"] == pytest.approx([0, 45, 0, 0, -875])
     assert study.cases["fits"].tolist() == [True, True, True, True, False]
-    assert "spends 625 in 0, more than the budget of 600" in study.cases["note"][-1]
+    assert "spends 625 in the stage of 0, more than the budget of 600" in study.cases["note"][-1]
     assert study.projects["cases"].tolist() == [4, 4]
     assert study.always_chosen == study.never_chosen == []
 

@@ -149,7 +149,7 @@ COMMITTED = ({"committed": True}, {"committed": True})
         (lambda: by_hand(rules=COMMITTED, budgets=[700]), "cost 800, more than the 700"),
         (
             lambda: by_hand(rules=COMMITTED, budgets=[400, 400]),
-            "fit into the stages' budgets in no",
+            "B is committed; the budget of 0 is 400; the budget of 5 is 400",
         ),
         (lambda: by_hand().replace(classes=None), "the class car needs a value_of_time"),
         (lambda: by_hand().replace(appraisal=None), r"needs \[appraisal\]"),

@@ -43,8 +43,8 @@ def test_pheromone_lies_on_every_pair_and_evaporates():
 
 def test_steps_are_logit_choices():
     colony = colony_of(knapsack([1, 1, 1], [1, 1, 1], budget=2))
-    utility = np.tile([0, math.log(3), 0], (3, 1))
-    second = [colony.walk(utility)[0, 1] for _ in range(2000)]
+    colony.pheromone = np.tile([0, math.log(3), 0], (3, 1))
+    second = [colony.walk(alpha=1, beta=0)[0, 1] for _ in range(2000)]
     assert np.mean(second) == pytest.approx(0.75, abs=0.03)
 
 

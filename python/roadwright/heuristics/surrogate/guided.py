@@ -29,11 +29,16 @@ class Guided:
         self._search, self._guess = search, guess
         self._designs: Designs = search.best_design[None]
         self._values = np.array([search.best_objective])
+        self._learnt = {search.best_design.tobytes()}
         self._centre, self._effects = b"", np.zeros(0)
 
     def learn(self, designs: Designs, values: Floats) -> None:
-        self._designs = np.vstack([self._designs, designs])
-        self._values = np.append(self._values, values)
+        """A design that it has learnt before is passed over."""
+        rows = {design.tobytes(): row for row, design in enumerate(designs)}
+        new = [row for key, row in rows.items() if key not in self._learnt]
+        self._learnt.update(rows)
+        self._designs = np.vstack([self._designs, designs[new]])
+        self._values = np.append(self._values, values[new])
 
     def run(self, patience: int, most: float = math.inf) -> None:
         """Ends after `patience` designs that bring nothing, or after `most` designs in all."""
@@ -64,8 +69,7 @@ class Guided:
             seen = self._designs[others], logs(self._values[others], value)
             model = InteractionModel(centre, self._effects, *seen, common_error=_COMMON_ERROR)
             mean = model.mean()
-        pool = promising(mean, search.decisions, centre, search.rng)
-        pool = pool[search.decisions.allows(pool)]
+        pool = promising(mean, search.decisions, centre, search.rng, search.check_limits)
         pool = search.unseen(pool)
         hope = mean.values(pool) - (_EXPLORATION * model.standard_deviation(pool) if model else 0)
         return pool[np.argsort(hope, kind="stable")]

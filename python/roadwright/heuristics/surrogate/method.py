@@ -83,8 +83,10 @@ class Surrogate(Method):
         patience = self.patience or 20 + len(decisions)
         designs, values, effects = _first_designs(search, centre)
         first, fruitless = len(designs), 0
-        few = count_allowed(decisions, _FEW_DESIGNS) <= _FEW_DESIGNS
-        everything = np.vstack(list(all_allowed(decisions))) if few else None
+        few = count_allowed(decisions, _FEW_DESIGNS, search.check_limits) <= _FEW_DESIGNS
+        everything = (
+            np.vstack(list(all_allowed(decisions, poll=search.check_limits))) if few else None
+        )
         while first and fruitless < patience and search.best_objective > 0:
             later = first + np.argsort(values[first:], kind="stable")[:_MOST_FITTED]
             fitted = np.concatenate([np.arange(first), later])
@@ -92,7 +94,9 @@ class Surrogate(Method):
             mean = model.mean()
             pool = everything
             if pool is None:
-                pool = promising(mean, decisions, search.best_design, search.rng)
+                pool = promising(
+                    mean, decisions, search.best_design, search.rng, search.check_limits
+                )
             pool = search.unseen(pool)
             if not len(pool):
                 return
@@ -111,7 +115,7 @@ def _first_designs(search: Search, centre: Designs) -> tuple[Designs, Floats, Fl
     decisions, origin = search.decisions, search.value(centre)
     flipped = _flips(decisions, centre)
     # A project that is too dear even alone is of no interest.
-    usable = decisions.allows(_flips(decisions, decisions.nothing()))
+    usable = decisions.has_room_for(_flips(decisions, decisions.nothing()))
     unseen = len(search.unseen(flipped[usable]))
     affordable = _affordable_evaluations(search)
     if 1.5 * unseen <= affordable:
@@ -120,7 +124,8 @@ def _first_designs(search: Search, centre: Designs) -> tuple[Designs, Floats, Fl
         effects[usable] = logs(values, origin) / (flipped[usable] != centre).sum(axis=1)
         return flipped[usable], values, effects
     # Too few evaluations to try each project: take full designs, and guess effects from costs.
-    sample = [random_design(decisions, search.rng) for _ in range(max(int(affordable) // 4, 2))]
+    count = max(int(affordable) // 4, 2)
+    sample = [random_design(decisions, search.rng, poll=search.check_limits) for _ in range(count)]
     designs = np.vstack([search.best_design, *sample])
     values = search.evaluate(designs)
     costs = decisions.costs[:, 1] + 0.01 * (decisions.costs[:, 1].mean() or 1)

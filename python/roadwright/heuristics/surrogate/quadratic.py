@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...design.decisions import Decisions, Designs
+from ...design.moves import Poll, no_poll
 from ...support.arrays import Floats
 
 _STARTS = 6
@@ -30,24 +31,32 @@ class Quadratic:
 
 
 def promising(
-    model: Quadratic, decisions: Decisions, best: Designs, rng: np.random.Generator
+    model: Quadratic,
+    decisions: Decisions,
+    best: Designs,
+    rng: np.random.Generator,
+    poll: Poll = no_poll,
 ) -> Designs:
     """The model's local optima from `best` and from greedy starts, with their best neighbours."""
     found = [_best_moves(model, decisions, best)]
     passed: set[bytes] = set()
-    for design in (best, *_greedy(model.slopes(best), decisions, rng)):
+    for design in (best, *_greedy(model.slopes(best), decisions, rng, poll)):
         while design.tobytes() not in passed:
+            poll()
             passed.add(design.tobytes())
             near = _best_moves(model, decisions, design)
             values = model.values(near)
-            if values.min(initial=np.inf) < model.values(design):
+            # A greedy start may fall short of a quota, and is then left at any price.
+            to_beat = model.values(design) if decisions.allows(design) else np.inf
+            if values.min(initial=np.inf) < to_beat:
                 design = near[values.argmin()]
             else:
                 found += [design[None], near]
-    return np.unique(np.vstack(found), axis=0)
+    pool = np.unique(np.vstack(found), axis=0)
+    return pool[decisions.allows(pool)]
 
 
-def _greedy(slopes: Floats, decisions: Decisions, rng: np.random.Generator) -> Designs:
+def _greedy(slopes: Floats, decisions: Decisions, rng: np.random.Generator, poll: Poll) -> Designs:
     """Takes the decisions by their gain for the money, roughly, while they fit."""
     noise = rng.lognormal(0, _GREEDY_NOISE, (_STARTS, len(decisions)))
     noise[0] = 1
@@ -55,6 +64,7 @@ def _greedy(slopes: Floats, decisions: Decisions, rng: np.random.Generator) -> D
     worth = -slopes * noise / np.maximum(costs, 1e-9 * costs.max(initial=0) or 1)
     designs = np.zeros(worth.shape, dtype=np.uint8)
     for column in np.argsort(-worth, axis=1, kind="stable").T[: np.count_nonzero(slopes < 0)]:
+        poll()
         trial = designs.copy()
         trial[np.arange(_STARTS), column] = 1
         trial = decisions.with_requirements(trial)
@@ -67,13 +77,19 @@ def _best_moves(model: Quadratic, decisions: Decisions, design: Designs) -> Desi
     # One more decision, free and without effect, turns adds and drops into swaps.
     none = len(design)
     slopes, costs = np.append(model.slopes(design), 0), np.append(decisions.costs[:, 1], 0)
-    dropped = np.append(np.flatnonzero(design), none)
-    added = np.append(np.flatnonzero(design == 0), none)
+    dropped = np.append(np.flatnonzero(design & decisions.permitted[:, 0]), none)
+    added = np.append(np.flatnonzero((design == 0) & decisions.permitted[:, 1]), none)
     change = slopes[added] - slopes[dropped, None]
     change[:-1, :-1] -= model.pairs[np.ix_(dropped[:-1], added[:-1])]
     change[-1, -1] = np.inf
     left = decisions.spendable - decisions.cost(design)
     change[costs[added] - costs[dropped, None] > left] = np.inf
+    sums = decisions.sums
+    for amounts, room in zip(
+        sums.by_option()[..., 1], sums.most - sums.totals(design), strict=True
+    ):
+        padded = np.append(amounts, 0)
+        change[padded[added] - padded[dropped, None] > room] = np.inf
     for group in decisions.groups:
         for rival in group[design[group] == 1]:
             change[np.ix_(dropped != rival, np.isin(added, group))] = np.inf

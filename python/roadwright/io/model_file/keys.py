@@ -59,6 +59,7 @@ _TOP = {
     **{"title": _TEXT, "units": _SECTION, "network": _SECTION.required(), "curves": _SECTION},
     **{"classes": _NAMED, "periods": _NAMED, "demand": _ENTRIES.required()},
     **{"projects": _SECTION, "appraisal": _SECTION, "stages": _ENTRIES, "counts": _SECTION},
+    "limits": _ENTRIES,
 }
 _SECTIONS: dict[str, dict[str, Kind]] = {
     "units": dict.fromkeys(("time", "length", "speed", "currency"), _TEXT),
@@ -85,7 +86,11 @@ _SECTIONS: dict[str, dict[str, Kind]] = {
     },
     "appraisal": {
         **dict.fromkeys(("base_year", "last_year"), _YEAR.required()),
-        **{"discount_rate": _NUMBER.required(), "carry_over": _FLAG},
+        **{"discount_rate": _NUMBER.required(), "carry_over": _FLAG, "inflation": _NUMBER},
+    },
+    "limits": {
+        **{"sum": _TEXT, "stage": _YEAR, "at_most": _NUMBER, "at_least": _NUMBER, "money": _FLAG},
+        "where": Kind('values by column, such as { county = "West" }', _SECTION.fits),
     },
     "stages": {
         "year": _YEAR.required(),

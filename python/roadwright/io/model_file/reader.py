@@ -16,6 +16,7 @@ from ...model.counts import Counts
 from ...model.curves import checked_curves
 from ...model.demand import with_source
 from ...model.demand_parts import Part, label_among, labelled
+from ...model.limits import Limit
 from ...model.model import Model
 from ...model.network import Network, link_table
 from ...model.parts import Appraisal, Period, Stage, VehicleClass
@@ -66,10 +67,7 @@ class ModelFile:
             units = replace(units, **{name: getattr(units, name) or getattr(network.units, name)})
         with self._naming("appraisal"):
             appraisal = Appraisal(**content["appraisal"]) if "appraisal" in content else None
-        stages = []
-        for number, stage in enumerate(content.get("stages", ()), 1):
-            with self._naming(f"stages[{number}]"):
-                stages.append(Stage(**stage))
+        stages, limits = self._listed("stages", Stage), self._listed("limits", Limit)
         with keeping_journal() as read:
             projects = self._projects()
         warn_of_other_units(read.headings, time=network.units.time, length=units.length)
@@ -86,6 +84,7 @@ class ModelFile:
                 budget=content.get("projects", {}).get("budget"),
                 appraisal=appraisal,
                 stages=stages,
+                limits=limits,
                 counts=counts,
                 toll_factor=self.network_keys.get("toll_factor"),
                 distance_factor=self.network_keys.get("distance_factor"),
@@ -106,6 +105,13 @@ class ModelFile:
         for name, keys in self.content.get(section, {}).items():
             with self._naming(f"{section}.{name}"):
                 parts[name] = kind(**{key: value for key, value in keys.items() if key != without})
+        return parts
+
+    def _listed(self, section: str, kind: Any) -> list[Any]:
+        parts = []
+        for number, keys in enumerate(self.content.get(section, ()), 1):
+            with self._naming(f"{section}[{number}]"):
+                parts.append(kind(**keys))
         return parts
 
     def _source(self, name: Any, keys: Mapping[str, Any], place: str) -> Source:

@@ -36,7 +36,7 @@ class AutoProgramme(Method):
         decisions, scenarios = problem.decisions, len(problem.space.parts)
         count, work = len(decisions), problem.space.size + scenarios * _WORK_OF_ANY_SOLVE
         in_reach = MAX_SETS if search.has_limit else min(max(_THOROUGH // work, count), MAX_SETS)
-        sets = count_sets(decisions, in_reach)
+        sets = count_sets(decisions, in_reach, search.check_limits)
         # A limit may end a proof, so good programmes come first unless it is over at once.
         at_once = (
             min(_SECOND // work, search.evaluations_left // 4) if search.has_limit else in_reach

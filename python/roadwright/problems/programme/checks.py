@@ -64,12 +64,21 @@ def warn_of_thin_demand(model: Model) -> None:
 
 
 def warn_of_idle_projects(decisions: StagedDecisions, terms: Appraisal) -> None:
-    names = np.array(decisions.names, dtype=object)
-    if len(late := names[decisions.opens[:, 1] > terms.last_year]):
+    decisions.warn_of_doubtful_rules()
+    names, permitted = np.array(decisions.names, dtype=object), decisions.permitted[:, 1:]
+    soonest = np.where(permitted, decisions.opens[:, 1:], np.inf).min(axis=1)
+    if len(late := names[permitted.any(axis=1) & (soonest > terms.last_year)]):
         warn(f"{listing(late)} cannot open by last_year, {terms.last_year}: check build_years")
-    if len(dear := names[decisions.costs[:, 1] > decisions.limits.max()]):
+    if len(late := names[decisions.baseline & (decisions.baseline_opens > terms.last_year)]):
+        warn(f"{listing(late)} of the baseline cannot open by last_year, {terms.last_year}")
+    room = decisions.sums.most[: len(decisions.budgets)]
+    payable = permitted & (decisions.costs[:, 1:] * decisions.prices <= room)
+    if len(dear := names[permitted.any(axis=1) & ~payable.any(axis=1)]):
         hint = "" if decisions.carry_over else ". With carry_over, stages can save up"
         warn(f"no stage can pay for {listing(dear)}{hint * (len(decisions.budgets) > 1)}")
+    fits = (payable & decisions.affordable_options()[:, 1:]).any(axis=1)
+    if len(barred := names[payable.any(axis=1) & ~fits]):
+        warn(f"{listing(barred)} can never be built: each is above a limit's at_most by itself")
 
 
 def served_today(

@@ -1,4 +1,4 @@
-"""Search on a model of the projects' effects and interactions, checked by real solves."""
+"""Search on a model of the projects' impacts and interactions, checked by real solves."""
 
 from __future__ import annotations
 
@@ -15,12 +15,12 @@ from ...heuristics.surrogate.method import MAX_DECISIONS
 from ...search.method import Method
 from ...search.search import Search
 from ...support.arrays import Flags
-from .effects import guessed_effects, solved_effects, usable
 from .evaluator import evaluator_of, travel_costs
 from .learning import Forecast, TrainingData
 from .packing import promising
 from .problem import Programme
 from .ranking import ranked
+from .solo_impacts import guessed_impacts, solo_sets, solved_impacts, usable
 
 _POOL = 100
 _MOST_STEPS = 150
@@ -60,7 +60,7 @@ class Guided:
 
     def guess(self, most: float) -> None:
         """Tries at `most` so many designs, from sensitivities: no project is solved alone."""
-        self._training.effects = guessed_effects(self._search, self._problem)
+        self._training.impacts = guessed_impacts(self._search, self._problem)
         self._training.common_error = _COMMON_ERROR
         self._follow(2 * len(self._problem.decisions), most, math.inf)
 
@@ -70,10 +70,10 @@ class Guided:
         search, decisions = self._search, self._problem.decisions
         patience = patience or 8 + len(decisions) // 4
         self._learn_designs(np.vstack([ranked(search)[0], search.best_design]))
-        self._training.effects = solved_effects(search, self._problem)
+        self._training.impacts = solved_impacts(search, self._problem)
         self._training.common_error = 0.0
         alone = decisions.needed(np.eye(len(decisions), dtype=np.uint8))
-        self._learn(alone, np.ones(self._training.effects.T.shape, dtype=bool))
+        self._learn(*solo_sets(self._problem, alone))
         self._follow(patience, math.inf, most_solves)
         fruitless = 0
         for moment in cycle(_MOMENTS):
@@ -131,14 +131,18 @@ class Guided:
     def _probe(self, moment: float, most_solves: float) -> None:
         """Solves each project given the rest of what the best design has open at some moment."""
         problem, timeline = self._problem, self._problem.timeline
-        first = int(np.searchsorted(timeline.starts, timeline.opens.min()))
+        first = int(
+            np.searchsorted(
+                timeline.starts, timeline.opens[~timeline.baseline].min(initial=math.inf)
+            )
+        )
         if first == len(timeline.starts):
             return
         span = first + int(moment * (len(timeline.starts) - 1 - first))
-        own = timeline.open_sets(self._search.best_design)[span]
-        sets = own ^ np.eye(len(own), dtype=bool)
+        is_open = timeline.open_sets(self._search.best_design)[span]
+        sets = is_open ^ np.eye(len(is_open), dtype=bool)
         for group in problem.decisions.groups:
-            added = group[~own[group]]
+            added = group[~is_open[group]]
             sets[np.ix_(added, group)] = added[:, None] == group
         sets = sets[usable(problem.decisions)]
         wanted = np.tile(timeline.weights[span] > 0, (len(sets), 1))
@@ -151,4 +155,5 @@ class Guided:
         self._learn(*self._evaluator.requests(designs))
 
     def _learn(self, sets: Flags, wanted: Flags) -> None:
-        self._training.add(sets, self._evaluator.equilibria.yearly(sets, wanted))
+        baseline, yearly = self._problem.timeline.baseline, self._evaluator.equilibria.yearly
+        self._training.add(sets & ~baseline, yearly(sets, wanted) - yearly(sets & baseline, wanted))

@@ -12,9 +12,9 @@ import numpy as np
 from ...design.decisions import Designs
 from ...heuristics.surrogate.interactions import InteractionModel
 from ...support.arrays import Flags, Floats
-from .effects import bounded
 from .equilibria import distinct
 from .packing import StagedQuadratic
+from .solo_impacts import bounded
 from .timeline import Timeline
 
 # Beside one for each project.
@@ -23,17 +23,17 @@ _NOISE_SHARE = 1e-6
 
 
 class TrainingData:
-    """The sets seen, the empty one among them.
+    """The sets seen, the empty one among them. They hold no project of the baseline.
 
     Attributes:
-        costs: By set and forecast year: its travel cost, or NaN.
-        effects: By forecast year and project: what it is taken to do by itself.
-        common_error: The variance of the factor by which all effects may be off together.
+        costs: By set and forecast year: its travel cost less that of doing nothing, or NaN.
+        impacts: By forecast year and project: what it is taken to do by itself.
+        common_error: The variance of the factor by which all impacts may be off together.
     """
 
     def __init__(self, projects: int, years: int) -> None:
         self.sets: Flags = np.zeros((0, projects), dtype=bool)
-        self.costs, self.effects = np.zeros((0, years)), np.zeros((years, projects))
+        self.costs, self.impacts = np.zeros((0, years)), np.zeros((years, projects))
         self.common_error = 0.0
 
     def add(self, sets: Flags, costs: Floats) -> None:
@@ -43,16 +43,16 @@ class TrainingData:
         np.fmin.at(self.costs, inverse, costs)
 
     def fitted(self, year: int, near: Flags) -> InteractionModel:
-        """To the smallest sets, which give the effects, and to those most like some others."""
+        """To the smallest sets, which give the impacts, and to those most like some others."""
         nothing, known = np.zeros(near.shape[1], dtype=np.uint8), ~np.isnan(self.costs[:, year])
         sets, costs = self.sets[known], self.costs[known, year]
-        distance = np.min([(sets != own).sum(axis=1) for own in (nothing, *near)], axis=0)
+        distance = np.min([(sets != other).sum(axis=1) for other in (nothing, *near)], axis=0)
         rows = np.argsort(distance, kind="stable")[: len(nothing) + _MOST_FITTED]
         return InteractionModel(
             nothing,
-            self.effects[year],
+            self.impacts[year],
             sets[rows].astype(np.uint8),
-            bounded(costs[rows] - costs[~sets.any(axis=1)]),
+            bounded(costs[rows]),
             common_error=self.common_error,
             noise_share=_NOISE_SHARE,
         )
@@ -62,7 +62,7 @@ class Forecast:
     """What the training data say of the programmes around one design."""
 
     def __init__(self, training: TrainingData, timeline: Timeline, design: Designs) -> None:
-        self._timeline, self._sets = timeline, timeline.open_sets(design)
+        self._timeline, self._sets = timeline, timeline.open_sets(design) & ~timeline.baseline
         self._years = np.flatnonzero(timeline.weights.any(axis=0))
         self._models = [training.fitted(year, self._sets) for year in self._years.tolist()]
 
@@ -79,13 +79,14 @@ class Forecast:
 
     def standard_deviation(self, designs: Designs) -> Floats:
         """About the standard deviation of each one's objective."""
-        return np.asarray(self._deviations(self._timeline.open_sets(designs)).sum(axis=1))
+        sets = self._timeline.open_sets(designs) & ~self._timeline.baseline
+        return np.asarray(self._deviations(sets).sum(axis=1))
 
     def _deviations(self, sets: Flags) -> Floats:
         """By row and span, in present value."""
         listed, weights = sets.reshape(-1, sets.shape[2]), self._timeline.weights[:, self._years]
         firsts, inverse = distinct(np.packbits(listed, axis=1))
-        own = np.column_stack(
+        by_year = np.column_stack(
             [m.standard_deviation(listed[firsts].astype(np.uint8)) for m in self._models]
         )
-        return np.asarray((own[inverse].reshape(-1, *weights.shape) * weights).sum(axis=2))
+        return np.asarray((by_year[inverse].reshape(-1, *weights.shape) * weights).sum(axis=2))

@@ -1,7 +1,7 @@
 """Finds programmes that score low under a model with pairwise interactions. Solves nothing.
 
-It is a tabu search that may overspend at a price, which rises until the budgets hold again: full
-stages leave no other way from one good programme to the next.
+It is a tabu search that may break a budget or a limit at a price, which rises until it holds again:
+full stages leave no other way from one good programme to the next.
 """
 
 from __future__ import annotations
@@ -41,7 +41,7 @@ class StagedQuadratic:
         return np.asarray((self.pairs[:, project, :, None] * together).sum(axis=0))
 
     def with_rules(self, decisions: StagedDecisions) -> StagedQuadratic:
-        """The same, but each broken rule other than a budget outweighs any gain."""
+        """The same, but each broken group or requirement outweighs any gain."""
         longest = self.tails.max(axis=(1, 2))
         most = abs(self.linear).max(axis=1) + longest @ abs(self.pairs).sum(axis=2)
         fine = 8 * float(most.max()) or 1.0
@@ -53,7 +53,6 @@ class StagedQuadratic:
         for one, other in decisions.requires[np.not_equal(*decisions.requires.T)]:
             linear[one] += fine * early[one]
             pairs[[one, other], [other, one]] -= fine
-        linear[decisions.committed, 0] += fine
         return StagedQuadratic(
             linear, np.vstack([self.pairs, pairs[None]]), np.vstack([self.tails, early[None]])
         )
@@ -97,24 +96,25 @@ class _Walk:
         self._field = self._model.linear.copy()
         for project in np.flatnonzero(start).tolist():
             self._field += self._model.shared(project, start[project])
-        # By stage and cell.
-        self._draws = (
-            (decisions.costs[..., None] * decisions.draws).reshape(start.size * self._width, -1).T
-        )
-        self._usable = np.asarray((self._draws <= decisions.limits[:, None]).all(axis=0))
+        # By bounded sum and cell.
+        self._draws = decisions.sums.by_option().reshape(len(decisions.sums), -1)
+        self._usable = decisions.affordable_options().ravel()
         self._barred_until = np.zeros(model.linear.size, dtype=np.intp)
-        usual = abs(model.linear).max(axis=1).sum() / (decisions.costs[:, 1].sum() or 1) or 1.0
-        self._prices = np.full(len(decisions.limits), usual)
-        self._price_range = usual / 1000, usual * 1000
+        gains = abs(model.linear[~decisions.baseline]).max(axis=1).sum() or 1.0
+        sizes = abs(decisions.sums.amounts).sum(axis=1)
+        self._prices = gains / np.where(sizes > 0, sizes, 1)
+        self._price_range = self._prices / 1000, self._prices * 1000
 
     def step(self, step: int) -> tuple[Designs, Floats]:
-        """Takes the best move. Returns the best neighbours that keep to the budgets."""
+        """Takes the best move. Returns the best neighbours that keep to the budgets and limits."""
         held = np.arange(len(self._design)) * self._width + self._design
         one, other = self._moves(held)
         values = self._value + self._changes(held, one, other)
         drawn = self._draws[:, held]
         more = self._draws - np.repeat(drawn, self._width, axis=1)
-        over = more[:, one] + more[:, other] + (drawn.sum(axis=1) - self._decisions.limits)[:, None]
+        over = (
+            more[:, one] + more[:, other] + (drawn.sum(axis=1) - self._decisions.sums.most)[:, None]
+        )
         over = over.clip(min=0)
         fits = over.sum(axis=0) == 0
         kept = np.flatnonzero(fits)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
@@ -40,9 +40,9 @@ if TYPE_CHECKING:
 class Programme(NetworkProblem):
     """Choose the projects, and a stage for each, that give the highest net present value.
 
-    A design holds 0 for a project that is left out, else the number of its stage from 1. The
-    objective is the present value of travel and building costs, less that of the projects' yearly
-    benefits. The net present value is what a design takes off the objective.
+    A design holds 0 for a project that is left out or in the baseline, else the number of its
+    stage from 1. The objective is the present value of travel and building costs, less that of the
+    projects' yearly benefits. The net present value is what a design takes off the objective.
 
     >>> import roadwright as rw
     >>> road = rw.Network(from_node=[1], to_node=[2], capacity=1000, free_flow_time=30, b=0)
@@ -94,9 +94,7 @@ class Programme(NetworkProblem):
         self.stages = funded(model.stages, self.projects, budget)
         model = model if budget is None else model.replace(stages=self.stages)
         warn_of_thin_demand(model)
-        super().__init__(
-            StagedDecisions(self.projects, self.stages, carry_over=self.terms.carry_over)
-        )
+        super().__init__(StagedDecisions(self.projects, self.stages, self.terms, model.limits))
         warn_of_idle_projects(self.decisions, self.terms)
         self.layout, self._gap = laid_out(model, self.projects), gap
         forecasts: list[int | None] = [*model.years] or [None]
@@ -155,6 +153,8 @@ class Programme(NetworkProblem):
         so another `appraisal`, other `stages` or other project costs solve none of them again."""
         model = self.model.replace(**{"projects": self.projects} | changes)
         other = Programme(model, model.projects, gap=self._gap)
+        if self.decisions.included or self.decisions.excluded:
+            other = other.restricted(self.decisions.included, self.decisions.excluded)
         other.memory = Memory(self.memory.passed_on().inherited, Ledger(self.memory.ledger.known))
         return other
 
@@ -166,6 +166,16 @@ class Programme(NetworkProblem):
         other = self.informed()
         other.stages, other.model = stages, self.model.replace(stages=stages)
         other.decisions = self.decisions.with_budget(budget)
+        return other
+
+    def restricted(self, include: Collection[str] = (), exclude: Collection[str] = ()) -> Programme:
+        """The same problem, in which the projects named must be built, or must not be.
+
+        Its searches know every equilibrium solved so far. The stage of an included project is
+        still chosen. If no programme can keep that and the other rules, the error says which clash.
+        """
+        other = self.informed()
+        other.decisions = self.decisions.restricted(include, exclude)
         return other
 
     def informed(self) -> Programme:
@@ -213,15 +223,16 @@ class Programme(NetworkProblem):
         return {"The money": facts | self.spending_by_stage(result.design)}
 
     def spending_by_stage(self, design: ArrayLike) -> dict[str, str]:
-        """In words, by a label for each stage."""
+        """In words, by a label for each stage, and in the money of its year."""
+        paid = self.decisions.spending(design) * self.decisions.prices
         return {
             f"Spent in {stage.year}": amount(float(spent))
             + (f" of {amount(stage.budget)}" if math.isfinite(stage.budget) else "")
-            for stage, spent in zip(self.stages, self.decisions.spending(design), strict=True)
+            for stage, spent in zip(self.stages, paid, strict=True)
         }
 
     def _built(self, design: ArrayLike) -> list[int]:
-        return [int(option > 0) for option in one_design(self.decisions, design)]
+        return [int(year < math.inf) for year in self.opening_years(design)]
 
     def __repr__(self) -> str:
         return f"<Programme: {len(self.projects)} projects, {len(self.stages)} stages>"

@@ -1,89 +1,114 @@
-"""The rules of a programme: a budget for each stage, and projects that must open in order."""
+"""The rules of a programme: a budget for each stage, years, and projects that open in order."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...design.decisions import BUDGET_ROUNDING, Decisions, Designs, as_designs
+from ...design.decisions import Designs, as_designs, budget_amount
+from ...design.rules import BoundedSum, Restriction
 from ...errors import InputError
-from ...model.parts import Stage
+from ...model.limits import Limit
+from ...model.parts import Appraisal, Stage
 from ...model.projects import Project
 from ...support.arrays import Flags, Floats, Indices, frozen
 from ...support.text import amount, listing
-
-# Placements tried in search of stages for the committed projects.
-_MOST_PLACEMENTS = 50_000
+from ..projects.decisions import ProjectDecisions, candidate_costs
 
 
-class StagedDecisions(Decisions):
+@dataclass(frozen=True, eq=False)
+class _Window(Restriction):
+    """The years in which a project may be paid for. `breach` follows the year that is not one."""
+
+    earliest: float
+    latest: float
+
+
+class StagedDecisions(ProjectDecisions):
     """Option 0 leaves a project unbuilt, and option `k` pays for it in the `k`th stage.
+
+    `costs` are at constant prices. Budgets and limits are in the money of their year. The first
+    rows of `sums` are the budgets: each bounds what is spent in its stage or, with carry-over, by
+    the end of it.
 
     Attributes:
         budgets: By stage. `budget` is their sum.
         years: By stage.
-        opens: By project and option: the year in which it opens, or `inf`.
-        draws: By option and stage: 1 where paying in the one counts against the other's limit.
+        prices: By stage: what a unit of money at constant prices comes to in its year.
+        opens: By project and option: the year in which it opens, or `inf`. For a project of the
+            baseline it is the same at every option, and `-inf` if it is always there.
     """
 
+    has_budget_in_sums = True
+
     def __init__(
-        self, projects: Sequence[Project], stages: Sequence[Stage], *, carry_over: bool
+        self,
+        projects: Sequence[Project],
+        stages: Sequence[Stage],
+        terms: Appraisal,
+        limits: Sequence[Limit] = (),
+        *,
+        include: Collection[str] = (),
+        exclude: Collection[str] = (),
     ) -> None:
-        count = len(stages)
-        self._projects, self._stages, self.carry_over = projects, stages, carry_over
+        self._stages, self._terms, self.carry_over = stages, terms, terms.carry_over
         self.years = frozen(np.array([stage.year for stage in stages]))
         self.budgets: Floats = frozen(np.array([stage.budget for stage in stages], dtype=float))
-        waits = np.array([project.build_years for project in projects], dtype=float)
-        self.opens: Floats = frozen(waits[:, None] + np.append(math.inf, self.years))
-        own = np.triu(np.ones((count, count))) if carry_over else np.eye(count)
-        self.draws: Floats = frozen(np.vstack([np.zeros(count), own]))
-        self._least = np.zeros(len(projects), dtype=np.uint8)
+        self.prices = frozen(self._prices_in(self.years))
+        self._waits = np.array([project.build_years for project in projects], dtype=float)
         super().__init__(
-            [project.name for project in projects],
-            np.outer([project.cost for project in projects], np.arange(count + 1) > 0),
+            projects,
             budget=float(self.budgets.sum()),
-            groups=[";".join(project.groups) or None for project in projects],
-            requires={project.name: project.requires for project in projects},
-            committed=[project.name for project in projects if project.committed],
+            limits=limits,
+            options=len(stages),
+            include=include,
+            exclude=exclude,
         )
 
-    @property
-    def is_tied(self) -> bool:
-        return len(self.budgets) > 1 or super().is_tied
+    def with_budget(self, budget: float | str | None) -> StagedDecisions:
+        stages = funded(self._stages, self._projects, math.inf if budget is None else budget)
+        return self._remade(stages, self.included, self.excluded)
 
-    @property
-    def limits(self) -> Floats:
-        """By stage: the most that may be spent in it or, with carry-over, by its end."""
-        own = np.cumsum(self.budgets) if self.carry_over else self.budgets
-        return np.asarray(own * (1 + BUDGET_ROUNDING))
+    def restricted(self, include: Collection[str], exclude: Collection[str]) -> StagedDecisions:
+        """The same, with more projects that must or must not be built."""
+        included = (*self.included, *self._named("include", include))
+        return self._remade(
+            self._stages, included, (*self.excluded, *self._named("exclude", exclude))
+        )
 
     def spending(self, designs: ArrayLike) -> Floats:
-        """By design and stage: what is paid in it."""
+        """By design and stage: what is paid in it, at constant prices."""
         designs, costs = as_designs(self, designs), self.costs[:, 1]
         stages = range(1, len(self.budgets) + 1)
         return np.stack([(designs == stage) @ costs for stage in stages], axis=-1)
 
-    def drawn(self, designs: ArrayLike) -> Floats:
-        spent = self.spending(designs)
-        return np.cumsum(spent, axis=-1) if self.carry_over else spent
+    def paid_years(self, designs: ArrayLike) -> Floats:
+        """By design and project: the year of its stage; `inf` for one that is not paid for."""
+        return np.asarray(np.append(math.inf, self.years)[as_designs(self, designs)])
 
     def opening_years(self, designs: ArrayLike) -> Floats:
         """By design and project; `inf` for one that is not built."""
         return np.asarray(self.opens[np.arange(len(self)), as_designs(self, designs)])
 
-    def with_budget(self, budget: float | str | None) -> StagedDecisions:
-        stages = funded(self._stages, self._projects, math.inf if budget is None else budget)
-        return StagedDecisions(self._projects, stages, carry_over=self.carry_over)
+    def broken_rules(self, years: ArrayLike, /) -> list[str]:
+        """A sentence for each rule that a plan breaks.
+
+        `years` is by project the year in which it is paid for, or `inf`. A year between stages
+        draws on the latest stage at or before it, at the prices of its own year.
+        """
+        paid = np.asarray(years, dtype=np.float64)
+        if paid.shape != (len(self),) or not (paid > -math.inf).all():
+            raise InputError(f"a plan needs a year, or inf, for each of the {len(self)} projects")
+        return [f"The plan {breach}." for breach in self._breaches_in(paid)]
 
     def has_room_for(self, designs: ArrayLike) -> Flags:
-        """Whether each design keeps to the budgets and groups, and opens nothing too early."""
+        """As for any decisions; and no project opens before a requirement that is built."""
         designs = as_designs(self, designs)
-        fits = np.asarray((self.drawn(designs) <= self.limits).all(axis=-1))
-        for group in self.groups:
-            fits &= np.count_nonzero(designs[..., group], axis=-1) <= 1
+        fits = super().has_room_for(designs)
         if len(self.requires):
             is_built = designs[..., self.requires[:, 1]] != 0
             fits &= ~(self._is_unmet(designs) & is_built).any(axis=-1)
@@ -95,37 +120,33 @@ class StagedDecisions(Decisions):
             ~(needed & (designs == 0))[:, decided].any(axis=1)
             & self.has_room_for(designs)
             & (needed @ self.costs[:, 1] <= self.spendable)
+            & self._may_meet_quotas(designs, decided)
         )
 
-    def needed(self, designs: ArrayLike) -> Flags:
-        """The projects that are built or committed, and all that they require."""
-        return np.asarray(super().with_requirements(designs) != 0)
+    def in_time(self, one: int, other: int) -> Indices:
+        return np.argwhere(self.opens[one, 1:, None] >= self.opens[other, 1:]) + 1
 
-    def with_requirements(self, designs: ArrayLike) -> Designs:
-        """A requirement that is missing or late gets the last stage that opens it in time."""
-        given = as_designs(self, designs)
-        result = np.atleast_2d(np.where(given == 0, self._least, given))
-        while len(self.requires):
-            rows, rules = np.nonzero(self._is_unmet(result))
+    def with_prerequisites(self, designs: Designs) -> Designs:
+        """A requirement that is missing or late gets the last permitted stage that opens it in
+        time. If there is none, it gets the first stage."""
+        result = np.atleast_2d(designs).copy()
+        rows, rules = np.nonzero(self._is_unmet(result))
+        # Only the requirements of what has just moved are looked at again, as chains may be long.
+        while len(rules):
             one, other = self.requires[rules].T
-            due = self.opens[one, result[rows, one]]
-            stage = np.maximum((self.opens[other] <= due[:, None]).sum(axis=1), 1)
-            moved = stage != result[rows, other]
-            if not moved.any():
-                break
-            result[rows[moved], other[moved]] = stage[moved]
-        return result.reshape(given.shape)
-
-    def complaint(self, design: Designs) -> str | None:
-        drawn, limits = self.drawn(design), self.limits
-        for stage in np.flatnonzero(drawn > limits):
-            when = f"{'by' if self.carry_over else 'in'} {self.years[stage]}"
-            spent, budget = amount(drawn[stage]), amount(limits[stage])
-            return f"spends {spent} {when}, more than the budget of {budget}"
-        for one, other in self.requires[self._is_unmet(design)]:
-            if design[other]:
-                return f"opens {self.names[one]} before {self.names[other]}, which it requires"
-        return super().complaint(design)
+            is_soon = self.opens[other] <= self.opens[one, result[rows, one]][:, None]
+            stages = (is_soon & self.permitted[other]) * np.arange(self.opens.shape[1])
+            stage, before = stages.max(axis=1).clip(min=1).astype(np.uint8), result[rows, other]
+            moves = (before == 0) | (~is_soon[np.arange(len(rows)), before] & (stage < before))
+            rows, other, stage = rows[moves], other[moves], stage[moves]
+            result[rows, other] = stage
+            np.minimum.at(result, (rows, other), stage)
+            rows, moved = np.divmod(np.unique(rows * len(self) + other), len(self))
+            first, last = np.searchsorted(self.requires[:, 0], [moved, moved + 1])
+            counts = last - first
+            rows = np.repeat(rows, counts)
+            rules = np.arange(len(rows)) + np.repeat(last - np.cumsum(counts), counts)
+        return result.reshape(designs.shape)
 
     def _is_unmet(self, designs: Designs) -> Flags:
         """By design and row of `requires`."""
@@ -134,35 +155,105 @@ class StagedDecisions(Decisions):
             self.opens[one, designs[..., one]] < self.opens[other, designs[..., other]]
         )
 
-    def _check_committed(self) -> None:
-        """Gives each the first stage that leaves room for the others, the dearest first."""
-        owed = np.flatnonzero(self.needed(self.nothing()))
-        owed = owed[np.argsort(-self.costs[owed, 1], kind="stable")]
-        cost = float(self.costs[owed, 1].sum())
-        what = f"the committed projects and those that they require ({self._listed(owed)})"
-        if cost > self.spendable:
-            raise InputError(
-                f"{what} cost {amount(cost)}, more than the {amount(self.budget)} of all budgets"
-            )
-        for group in self.groups:
-            if len(rivals := np.intersect1d(group, owed)) > 1:
-                raise InputError(f"{what} hold rivals of one group: {self._listed(rivals)}")
-        design, depth = self.nothing(), 0
-        for _ in range(_MOST_PLACEMENTS):
-            if depth == len(owed):
-                self._least = design
-                return
-            if depth < 0:
-                raise InputError(
-                    f"{what} fit into the stages' budgets in no way"
-                    + " that opens each after its requirements" * bool(len(self.requires))
-                )
-            design[owed[depth]] = (int(design[owed[depth]]) + 1) % (len(self.budgets) + 1)
-            depth += int(self.has_room_for(design)) if design[owed[depth]] else -1
-        raise InputError(f"no way was found to fit {what} into the stages' budgets")
+    def _remade(
+        self, stages: Sequence[Stage], include: Collection[str], exclude: Collection[str]
+    ) -> StagedDecisions:
+        return StagedDecisions(
+            self._projects, stages, self._terms, self._limits, include=include, exclude=exclude
+        )
 
-    def _listed(self, projects: Indices) -> str:
-        return listing(self.names[project] for project in projects)
+    def _prices_in(self, years: ArrayLike) -> Floats:
+        elapsed = np.asarray(years, dtype=np.float64) - self._terms.base_year
+        return np.asarray((1.0 + self._terms.inflation) ** elapsed)
+
+    def _settle_rules(self) -> None:
+        opens = self._waits[:, None] + np.append(math.inf, self.years)
+        self.opens: Floats = frozen(
+            np.where(self.baseline[:, None], self.baseline_opens[:, None], opens)
+        )
+        super()._settle_rules()
+
+    def _timing_rules(self) -> Iterator[Restriction]:
+        for at, project in enumerate(self._projects):
+            if project.baseline:
+                continue
+            if (year := project.year) is not None:
+                yield self._window(at, year, year, f"has the year {year}")
+            if (year := project.earliest_year) is not None:
+                yield self._window(at, year, math.inf, f"has the earliest_year {year}")
+            if (year := project.latest_year) is not None:
+                yield self._window(at, -math.inf, year, f"has the latest_year {year}")
+        for at, other, opens in self._baseline_requirements():
+            reason = f"may not open before {other}, which it requires and which opens in {opens:g}"
+            yield self._window(at, opens - self._waits[at], math.inf, reason)
+
+    def _window(self, project: int, earliest: float, latest: float, reason: str) -> _Window:
+        options = np.append(True, (earliest <= self.years) & (self.years <= latest))
+        rule = f"{self.names[project]} {reason}"
+        if not options[1:].any():
+            rule += f", while the stages are in {listing(self.years, most=12)}"
+        return _Window(project, options, rule, f"but it {reason}", earliest, latest)
+
+    def _bounded_sums(self) -> Iterator[BoundedSum]:
+        """Also notes which of them are money."""
+        inflated = " at the prices of the day" if self._terms.inflation else ""
+        options, prices = np.arange(len(self.years) + 1), np.append(0, self.prices)
+        self._is_money = [True] * len(self.years)
+        for stage, year in enumerate(self.years.tolist(), 1):
+            first = 1 if self.carry_over else stage
+            budget = float(self.budgets[first - 1 : stage].sum())
+            if first < stage:
+                rule = f"with carry-over, the budgets up to {year} come to {amount(budget)}"
+                excess = (
+                    f"by the end of the stage of {year}, more than the budgets until then, which "
+                    f"come to {amount(budget)} with carry-over"
+                )
+            else:
+                rule = f"the budget of {year} is {amount(budget)}"
+                excess = f"in the stage of {year}, more than the budget of {amount(budget)}"
+            weights = prices * ((first <= options) & (options <= stage))
+            breach = "spends ", f"{inflated} {excess}"
+            yield BoundedSum(self.costs[:, 1], weights, budget, rule + inflated, breach)
+        for limit in self._limits:
+            if limit.stage is not None and limit.stage not in self.years:
+                raise InputError(
+                    f"a limit is on {limit}, but its stage must be the year of a stage: "
+                    f"{listing(self.years, most=12)}"
+                )
+            counts = np.append(False, self.years == limit.stage) | (limit.stage is None)
+            weights = counts * (prices if limit.money else np.sign(prices))
+            for row in self._sums_of(limit, weights, inflated * limit.money):
+                self._is_money.append(limit.money)
+                yield row
+
+    def _breaches(self, design: Designs) -> Iterator[str]:
+        return self._breaches_in(self.paid_years(design))
+
+    def _breaches_in(self, paid: Floats) -> Iterator[str]:
+        is_paid, names = np.isfinite(paid), self.names
+        stage = np.searchsorted(self.years, paid, side="right").clip(min=1)
+        stage_years = self.years[stage - 1]
+        # From the prices of its stage's year to those of its own.
+        rise = self._prices_in(np.where(is_paid, paid, stage_years)) / self.prices[stage - 1]
+        shares = self.sums.weights[:, stage * is_paid] * rise ** np.c_[self._is_money]
+        yield from self.sums.breaches((self.sums.amounts * shares).sum(axis=1))
+        for at in np.flatnonzero(paid < self.years[0]):
+            yield f"pays for {names[at]} in {paid[at]:g}, before the first stage, {self.years[0]}"
+        yield from self._broken_ties(is_paid & ~self.baseline)
+        opens = paid + self._waits
+        for one, other in self.requires[is_paid[self.requires].all(axis=1)]:
+            if opens[one] < opens[other]:
+                yield (
+                    f"opens {names[one]} before {names[other]}, which it requires: in "
+                    f"{opens[one]:g} against {opens[other]:g}"
+                )
+        for rule in self.restrictions:
+            year = paid[rule.decision]
+            if not isinstance(rule, _Window):
+                if not rule.options[int(year < math.inf)]:
+                    yield rule.breach
+            elif year < math.inf and not rule.earliest <= year <= rule.latest:
+                yield f"pays for {names[rule.decision]} in {year:g}, {rule.breach}"
 
 
 def funded(
@@ -170,11 +261,10 @@ def funded(
 ) -> tuple[Stage, ...]:
     """The stages with another sum of budgets. They keep their shares, or else get equal ones."""
     budgets = np.array([stage.budget for stage in stages], dtype=float)
-    costs = np.array([(0, project.cost) for project in projects]).reshape(-1, 2)
-    total = Decisions([project.name for project in projects], costs, budget=budget).budget
+    total = budget_amount(budget, candidate_costs(projects)[:, None])
     if budget is None or total == budgets.sum():
         return tuple(stages)
     if not (0 < budgets.sum() < math.inf and math.isfinite(total)):
         budgets = np.ones(len(stages))
     shares = zip(stages, (total * budgets / budgets.sum()).tolist(), strict=True)
-    return tuple(Stage(stage.year, own) for stage, own in shares)
+    return tuple(Stage(stage.year, share) for stage, share in shares)

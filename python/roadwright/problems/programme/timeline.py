@@ -24,6 +24,9 @@ class Timeline:
         weights: By span and forecast year: the sum of the discounted shares.
         present_costs: By project and option.
         charges: The same, less the present value of its yearly benefit.
+        baseline: By project: whether it is in the baseline, and so open whatever the design.
+        baselines: By forecast year: the baseline's projects that are open in the last year on
+            which it weighs.
         tails: By forecast year, project and option: the weight of the years in which it is open.
     """
 
@@ -42,12 +45,15 @@ class Timeline:
             [np.interp(self.years, knots, unit) for unit in np.eye(len(knots))]
         )
         breaks = np.concatenate([self.years[:1], decisions.years, self.opens.ravel()])
-        self.starts: Floats = np.unique(breaks[breaks <= terms.last_year])
+        self.starts: Floats = np.unique(breaks[breaks <= terms.last_year].clip(min=terms.base_year))
         firsts = (self.starts - terms.base_year).astype(np.intp)
         self.weights: Floats = np.add.reduceat(self.discount[:, None] * self.shares, firsts)
         self.tails: Floats = np.moveaxis(
             (self.opens[..., None] <= self.starts) @ self.weights, 2, 0
         )
+        self.baseline = decisions.baseline
+        last_spans = len(self.starts) - 1 - (self.weights[::-1] > 0).argmax(axis=0)
+        self.baselines = self.open_sets(decisions.nothing())[last_spans]
         paid = np.append(0, self.discount[decisions.years - terms.base_year])
         self.present_costs: Floats = decisions.costs * paid
         self.yearly_benefits = np.array([project.yearly_benefit for project in projects], float)

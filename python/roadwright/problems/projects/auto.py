@@ -8,12 +8,13 @@ from ...design.listing import count_allowed, random_design
 from ...heuristics.descent import descend
 from ...heuristics.enumeration import Enumerate
 from ...heuristics.exact import Exact
-from ...heuristics.ranking import by_ratio, each_alone
+from ...heuristics.ranking import Ranker, further_evaluations, ranking_evaluations
 from ...heuristics.starts import serving_design
 from ...heuristics.surrogate.guided import Guided
 from ...heuristics.surrogate.method import MAX_DECISIONS, Surrogate
 from ...search.method import Method
 from ...search.search import Search
+from ...support.arrays import Designs, Floats
 from .exact import BranchAndBound
 from .guesses import Guesser
 from .problem import ProjectSelection
@@ -42,7 +43,7 @@ class AutoProjects(Method):
         projects = len(search.decisions)
         work = problem.space.size + _WORK_OF_ANY_SOLVE
         cheap = int(min(max(_SECOND // work, 2 * projects), search.max_evaluations))
-        if count_allowed(search.decisions, cheap) <= cheap:
+        if count_allowed(search.decisions, cheap, search.check_limits) <= cheap:
             Enumerate().run(search)
             return
         trial = math.inf
@@ -57,20 +58,23 @@ class AutoProjects(Method):
         descend(search, serving_design(search))
         # A descent takes some projects² evaluations.
         for _ in range(min(_RESTARTS // (work * projects**2), 10)):
-            descend(search, random_design(search.decisions, search.rng))
+            descend(search, random_design(search.decisions, search.rng, poll=search.check_limits))
         proof.run(trial)
 
 
 def _begin(search: Search, problem: ProjectSelection) -> BranchAndBound:
     """Good designs come first, but leave ranking the evaluations that it needs, if it has them."""
     decisions, least = search.decisions, search.value(search.decisions.least())
-    alone = each_alone(decisions)
-    needed = len(search.unseen(alone)) + 1
+    needed = ranking_evaluations(search)
     ranks = math.isfinite(least) and needed <= search.evaluations_left
-    kept = needed if ranks else 0
+    kept = needed + further_evaluations(decisions) if ranks else 0
 
     def bounded() -> BranchAndBound:
         return BranchAndBound(search, problem, Exact().tolerance)
+
+    def learning(designs: Designs) -> Floats:
+        guided.learn(designs, values := search.evaluate(designs))
+        return values
 
     guided = Guided(search, Guesser(problem.space, search.threads))
     is_quick = problem.space.size <= _WORK_OF_A_GUESS
@@ -81,10 +85,8 @@ def _begin(search: Search, problem: ProjectSelection) -> BranchAndBound:
     if guides and not search.is_proven:
         guided.run(_FRUITLESS if ranks else 2 * len(decisions), search.evaluations_left - kept)
     if ranks and not search.is_proven:
-        values = search.evaluate(alone)
-        ranked = by_ratio(decisions, alone, least, values)[None]
-        guided.learn(alone, values)
-        guided.learn(ranked, search.evaluate(ranked))
+        objectives = learning if guides else search.evaluate
+        objectives(Ranker(search, objectives, decisions.costs).design()[None])
         if guides:
             guided.run(max(_FRUITLESS, len(decisions) // 3))
     return proof or bounded()

@@ -49,7 +49,7 @@ class ExactProjects(Method):
         if not search.is_proven:
             # Bounds prune little until a good design is known.
             descend(search, serving_design(search))
-            descend(search, random_design(search.decisions, search.rng))
+            descend(search, random_design(search.decisions, search.rng, poll=search.check_limits))
             proof.run()
 
 

@@ -6,11 +6,10 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ...design.congested import CongestedSpace
-from ...design.decisions import Decisions, one_design
+from ...design.decisions import one_design
 from ...design.result import Result
 from ...design.serving import served_space
 from ...design.space import NetworkProblem
@@ -27,6 +26,7 @@ from ...support.text import amount
 from ...tables.typos import warn_of_near_twins
 from .appraisal_table import AppraisalTable
 from .building import built_network, touched_links, warn_of_narrowing
+from .decisions import ProjectDecisions
 from .links import Layout
 from .space import designed_model, project_space
 
@@ -61,6 +61,7 @@ class ProjectSelection(NetworkProblem):
     """
 
     space: CongestedSpace
+    decisions: ProjectDecisions
     wording = Wording(
         title="Road projects",
         noun="project",
@@ -88,20 +89,19 @@ class ProjectSelection(NetworkProblem):
         model = as_model(network, demand, toll_factor=toll_factor, distance_factor=distance_factor)
         self.network = model.network
         self.projects = candidates(model, projects)
-        super().__init__(
-            Decisions(
-                [project.name for project in self.projects],
-                np.array([(0, project.cost) for project in self.projects]).reshape(-1, 2),
-                budget=model.budget if budget is None else budget,
-                groups=[";".join(project.groups) or None for project in self.projects],
-                requires={project.name: project.requires for project in self.projects},
-                committed=[project.name for project in self.projects if project.committed],
-            )
-        )
-        _warn_of_what_only_programmes_count(model, self.projects)
-        self.layout = laid_out(model, self.projects)
         scenarios = model.whole_year(year)
         self.year = scenarios[0].year
+        super().__init__(
+            ProjectDecisions(
+                self.projects,
+                budget=model.budget if budget is None else budget,
+                limits=model.limits,
+                year=math.inf if self.year is None else self.year,
+            )
+        )
+        self.decisions.warn_of_doubtful_rules()
+        _warn_of_what_only_programmes_count(model, self.projects)
+        self.layout = laid_out(model, self.projects)
         self.model, self.space = served_space(
             model,
             lambda served: project_space(served, self.layout, scenarios, gap),
@@ -187,3 +187,14 @@ def _warn_of_what_only_programmes_count(model: Model, projects: tuple[Project, .
         )
     if any(project.yearly_benefit for project in projects):
         warn("yearly_benefit plays no part in choosing by travel time; a programme counts it")
+    years = [(p.year, p.earliest_year, p.latest_year) for p in projects if not p.baseline]
+    if any(year is not None for given in years for year in given):
+        warn(
+            "the year, earliest_year and latest_year of candidates play no part in choosing by "
+            "travel time; a programme keeps to them"
+        )
+    for limit in model.limits:
+        if limit.stage is not None:
+            warn(f"the limit on {limit} plays no part, as only a programme has stages")
+    if model.limits and model.appraisal is not None and model.appraisal.inflation:
+        warn("inflation plays no part in choosing by travel time: limits are at constant prices")

@@ -7,8 +7,9 @@ import math
 import numpy as np
 
 from ....design.decisions import Designs
+from ....design.moves import batches
 from ....search.search import Search
-from ....support.arrays import Flags, Floats
+from ....support.arrays import Flags, Floats, Indices
 
 # The pheromone for a benefit as large as the best single project's.
 _DEPOSIT = 4.0
@@ -28,25 +29,31 @@ class Colony:
         decisions = search.decisions
         count = len(decisions)
         # A step to a project also builds all that it requires.
-        self._steps = decisions.with_requirements(np.eye(count, dtype=np.uint8))
-        self._possible = decisions.allows(self._steps)
+        self._steps = np.zeros((count, count), dtype=np.uint8)
+        self._possible = np.zeros(count, dtype=bool)
+        spent, values = 0.0, [np.zeros(0)]
+        for rows in batches(count, count):
+            steps = self._steps[rows]
+            np.fill_diagonal(steps[:, rows], 1)
+            steps[:] = decisions.with_requirements(steps)
+            self._possible[rows] = possible = decisions.has_room_for(steps)
+            spent += float(decisions.cost(steps[possible]).sum())
+            values.append(search.evaluate(steps[possible]))
         self.nests = np.flatnonzero(self._possible)
-        rivals = np.zeros((count, count))
-        for group in decisions.groups:
-            rivals[np.ix_(group, group)] = 1 - np.eye(len(group))
-        self._rules_out = rivals @ self._steps.T if decisions.groups else None
         self.pheromone: Floats = np.zeros((count, count))
         self.visibility: Floats = np.zeros(count)
         self._nothing, self._unit, self._price = search.baseline, 0.0, 0.0
-
-        singles = self._steps[self.nests]
-        self.visibility[self.nests] = benefits = self._benefits(search.evaluate(singles))
-        if spent := float(decisions.cost(singles).sum()):
+        self.visibility[self.nests] = benefits = self._benefits(np.concatenate(values))
+        if spent:
             self._price = float(benefits.clip(min=0).sum()) / spent
 
-    def walk(self, utility: Floats) -> Designs:
-        """Each ant's design, given the utility of a step from one project to another."""
-        designs, at = self._steps[self.nests], self.nests.copy()
+    def walk(self, alpha: float, beta: float) -> Designs:
+        """Each ant's design, given the weights of pheromone and visibility in a step's utility."""
+        runs = batches(len(self.nests), len(self.visibility))
+        return np.vstack([self._walk_from(self.nests[rows], alpha, beta) for rows in runs])
+
+    def _walk_from(self, nests: Indices, alpha: float, beta: float) -> Designs:
+        designs, at = self._steps[nests], nests.copy()
         walking = np.arange(len(at))
         while True:
             self.search.check_limits()
@@ -56,7 +63,8 @@ class Colony:
             if not len(walking):
                 return designs
             # The largest utility under Gumbel noise is a logit choice (equation 11).
-            noisy = utility[at[walking]] + self.search.rng.gumbel(size=fits.shape)
+            utility = alpha * self.pheromone[at[walking]] + beta * self.visibility
+            noisy = utility + self.search.rng.gumbel(size=fits.shape)
             at[walking] = np.where(fits, noisy, -math.inf).argmax(axis=1)
             designs[walking] |= self._steps[at[walking]]
 
@@ -68,16 +76,27 @@ class Colony:
         self.pheromone = rho * self.pheromone + laid
 
     def _fits(self, designs: Designs) -> Flags:
-        """By design and project: whether the project can still be added."""
-        decisions = self.search.decisions
-        extra = (1 - designs) * decisions.costs[:, 1]
-        if len(decisions.requires):
-            extra = extra @ self._steps.T
+        """By design and project: whether the project can still be added. While a quota is not
+        met, an ant takes only what helps to meet it, if there is any such project."""
+        decisions, sums = self.search.decisions, self.search.decisions.sums
         fits: Flags = self._possible & (designs == 0)
-        fits &= decisions.cost(designs)[:, None] + extra <= decisions.spendable
-        if self._rules_out is not None:
-            fits &= designs @ self._rules_out == 0
-        return fits
+        spent = decisions.cost(designs)[:, None]
+        fits &= spent + self._added(designs, decisions.costs[:, 1]) <= decisions.spendable
+        ruled_out = np.zeros(designs.shape, dtype=bool)
+        for group in decisions.groups:
+            ruled_out[:, group] |= designs[:, group].any(axis=1, keepdims=True) > designs[:, group]
+        fits &= ~decisions.depending_on(ruled_out)
+        helps, room = np.zeros(designs.shape, dtype=bool), sums.most - sums.totals(designs)
+        for amounts, left in zip(sums.amounts, room.T[..., None], strict=True):
+            added = self._added(designs, amounts)
+            fits &= added <= left.clip(min=0)
+            helps |= (left < 0) & (added < 0)
+        return np.asarray(fits & (helps | ~(fits & helps).any(axis=1, keepdims=True)))
+
+    def _added(self, designs: Designs, amounts: Floats) -> Floats:
+        """By design and project: what a step to it adds to a sum of `amounts`."""
+        extra = (1 - designs) * amounts
+        return np.asarray(extra @ self._steps.T if len(self.search.decisions.requires) else extra)
 
     def _benefits(self, values: Floats) -> Floats:
         """The first designs that differ from doing nothing set the unit."""

@@ -101,10 +101,7 @@ class AntSystem(Method):
         mean_goodness: list[float] = []
         for round_ in range(1, self.rounds + 1):
             mutating = self.mutation and round_ == self.mutation_round
-            if mutating:
-                designs = mutants(search, past)
-            else:
-                designs = colony.walk(alpha * colony.pheromone + self.beta * colony.visibility)
+            designs = mutants(search, past) if mutating else colony.walk(alpha, self.beta)
             proposed = len(designs)
             if self.annealing and proposed:
                 goodness = self._goodness(designs, colony.pheromone)

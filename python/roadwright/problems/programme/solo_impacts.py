@@ -1,0 +1,68 @@
+"""What each project does to travel costs by itself, by forecast year: guessed, or solved."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...design.congested import CongestedSpace
+from ...search.search import Search
+from ...support.arrays import Flags, Floats
+from ..projects.guesses import Guesser
+from .evaluator import travel_costs
+from .problem import Programme
+from .stages import StagedDecisions
+
+
+def guessed_impacts(search: Search, problem: Programme) -> Floats:
+    """From the sensitivities of one equilibrium for each period and year."""
+    space, decisions = problem.space, problem.decisions
+    owed = decisions.needed(decisions.nothing())
+    impacts = np.zeros((len(problem.scenarios), len(owed)))
+    for year in np.flatnonzero(problem.timeline.tails.any(axis=(1, 2))):
+        built = (owed | problem.timeline.baselines[year]).astype(np.uint8)
+        for scenario in problem.scenarios[year]:
+            search.check_limits()
+            alone = CongestedSpace(
+                [scenario.part], space.option_counts, space.settings, scenario.gap
+            )
+            trips = [routing.volume.sum() for routing in scenario.part.case.routings]
+            worth = scenario.worth @ trips / (sum(trips) or 1)
+            impacts[year] += worth * Guesser(alone, search.threads)(built, search.seconds_left)
+    return np.where(owed | decisions.baseline, 0, impacts)
+
+
+def solved_impacts(search: Search, problem: Programme) -> Floats:
+    """Each project beside its requirements and what is committed, as ranking has solved it."""
+    decisions, count = problem.decisions, len(problem.decisions)
+    alone = np.eye(count, dtype=np.uint8)
+    after = decisions.needed(alone)
+    is_open = problem.timeline.tails * decisions.affordable_options()
+    wanted = is_open[..., 1:].any(axis=2) & usable(decisions)
+    costs = []
+    for chosen in (after & (alone == 0), after):
+        sets, years = solo_sets(problem, chosen)
+        found = travel_costs(search, sets, years & wanted.reshape(-1, 1))
+        costs.append(found[years].reshape(-1, count))
+    with np.errstate(invalid="ignore"):
+        return np.where(wanted, bounded(costs[1] - costs[0]), 0)
+
+
+def solo_sets(problem: Programme, chosen: Flags) -> tuple[Flags, Flags]:
+    """For each forecast year in turn: the `chosen` sets on its baseline, wanted in that year."""
+    baselines = problem.timeline.baselines
+    sets = (baselines[:, None] | chosen).reshape(-1, chosen.shape[1])
+    return sets, np.eye(len(baselines), dtype=bool).repeat(len(chosen), axis=0)
+
+
+def bounded(changes: Floats) -> Floats:
+    """What strands trips counts as very bad, but not so bad that it drowns all else."""
+    finite = np.isfinite(changes)
+    worst = 2 * abs(changes[finite]).max(initial=0)
+    return np.where(finite, changes, np.where(changes < 0, -worst, worst))
+
+
+def usable(decisions: StagedDecisions) -> Flags:
+    """By project: whether it is a choice at all, neither committed nor ruled out."""
+    needed = decisions.needed(np.eye(len(decisions), dtype=np.uint8))
+    is_open = decisions.affordable_options()[:, 1:].any(axis=1) & ~decisions.has_rivals(needed)
+    return np.asarray(is_open & ~decisions.needed(decisions.nothing()))

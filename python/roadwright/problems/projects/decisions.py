@@ -1,0 +1,198 @@
+"""The rules of a list of projects: groups, requirements, the baseline and limits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+
+from ...design.decisions import Decisions
+from ...design.rules import BoundedSum, Restriction
+from ...errors import InputError
+from ...model.limits import Limit, amounts_in, unmatched_values
+from ...model.projects import Project
+from ...support.arrays import Flags, Floats, frozen
+from ...support.messages import warn
+from ...support.text import amount, listing
+from ...tables.sheet import nearest
+
+
+class ProjectDecisions(Decisions):
+    """Option 0 leaves a project unbuilt, and each of the other `options` builds it.
+
+    A project of the baseline is a decision with nothing to decide: it stays at option 0, is free,
+    and is there all the same. So `requires` holds no requirement of such a project.
+
+    Args:
+        year: That in which the network is judged. A project of the baseline that opens later is
+            not there, and what requires it cannot be built. By default all of them are open.
+        include, exclude: The names of projects that must, and that must not, be built.
+
+    Attributes:
+        baseline: By project: whether it is in the baseline.
+        baseline_opens: By project: the year from which the baseline has it, or `inf`.
+    """
+
+    def __init__(
+        self,
+        projects: Sequence[Project],
+        *,
+        budget: float | str | None,
+        limits: Sequence[Limit] = (),
+        options: int = 1,
+        year: float = math.inf,
+        include: Collection[str] = (),
+        exclude: Collection[str] = (),
+    ) -> None:
+        self._projects, self._limits, self._year = projects, limits, year
+        self._position = {project.name: at for at, project in enumerate(projects)}
+        self.included, self.excluded = (
+            self._named("include", include),
+            self._named("exclude", exclude),
+        )
+        self.baseline: Flags = frozen(np.array([p.baseline for p in projects], dtype=bool))
+        self.baseline_opens: Floats = frozen(np.array(list(map(_baseline_opening, projects))))
+        self._check_baseline()
+        # Before the rules are settled, since a typo in a limit may be why they clash.
+        self._doubts = [text for limit in limits for text in unmatched_values(limit, projects)]
+        given = {project.name for project in projects if project.baseline}
+        try:
+            super().__init__(
+                [project.name for project in projects],
+                np.outer(candidate_costs(projects), np.arange(options + 1) > 0),
+                budget=budget,
+                groups=[project.groups for project in projects],
+                requires={p.name: [n for n in p.requires if n not in given] for p in projects},
+                committed=[p.name for p in projects if p.committed and not p.baseline],
+            )
+        except InputError as error:
+            raise InputError(". Note that ".join([str(error), *self._doubts[:1]])) from None
+
+    def warn_of_doubtful_rules(self) -> None:
+        """Tells of values in limits that no project has, and of projects that a rule shuts out."""
+        for message in self._doubts:
+            warn(message)
+        for project, reason in self._shut_out().items():
+            if self.names[project] not in self.excluded:
+                warn(f"{self.names[project]} can never be built: {reason}")
+
+    def _shut_out(self) -> dict[int, str]:
+        """By project: the rules that forbid it by themselves."""
+        reasons = {}
+        for project in np.flatnonzero(~self.permitted[:, 1:].any(axis=1) & ~self.baseline).tolist():
+            rules = [
+                r for r in self.restrictions if r.decision == project and not r.options[1:].all()
+            ]
+            alone = [r for r in rules if not r.options[1:].any()]
+            reasons[project] = ", and ".join(r.rule for r in alone[:1] or rules)
+        for project in np.unique(self.requires[:, 0]).tolist() if self.groups else ():
+            design = self.nothing()
+            design[project] = 1
+            needed = self.required_by(design)
+            if self.has_rivals(needed):
+                reasons.setdefault(project, self._rivalry(project, needed))
+        return reasons
+
+    def _rivalry(self, project: int, needed: Flags) -> str:
+        name, group = next(
+            (name, group[needed[group]])
+            for name, group in zip(self.group_names, self.groups, strict=True)
+            if needed[group].sum() > 1
+        )
+        others = listing(self.names[rival] for rival in group if rival != project)
+        which = f"of its own group, {name}" if project in group else f"all of the group {name}"
+        return f"it requires {others}, {which}, and at most one project of a group is built"
+
+    def _further_rules(self) -> tuple[list[Restriction], list[BoundedSum]]:
+        restrictions = [*self._choices(), *self._baseline_rules(), *self._timing_rules()]
+        return restrictions, list(self._bounded_sums())
+
+    def _choices(self) -> Iterator[Restriction]:
+        for name in self.included:
+            if not self.baseline[project := self._position[name]]:
+                breach = f"leaves out {name}, which is to be included"
+                building = np.arange(self.costs.shape[1]) > 0
+                yield Restriction(project, building, f"{name} is to be included", breach)
+        for name in self.excluded:
+            if self.baseline[self._position[name]]:
+                raise InputError(
+                    f"{name} cannot be excluded: it is in the baseline, which is there whatever "
+                    "is decided"
+                )
+            yield self._forbidding(self._position[name], "is to be excluded")
+
+    def _baseline_rules(self) -> Iterator[Restriction]:
+        for project in np.flatnonzero(self.baseline).tolist():
+            yield self._forbidding(project, "is in the baseline, and so is not paid for")
+        for name, group in zip(self.group_names, self.groups, strict=True):
+            if len(given := [self.names[member] for member in group[self.baseline[group]]]) > 1:
+                raise InputError(
+                    f"{listing(given)} are in the baseline and in the group {name}, but at most "
+                    "one project of a group is built"
+                )
+            for rival in group[~self.baseline[group]].tolist() if given else ():
+                yield self._forbidding(
+                    rival, f"shares the group {name} with {given[0]} of the baseline"
+                )
+
+    def _timing_rules(self) -> Iterator[Restriction]:
+        for project, other, opens in self._baseline_requirements():
+            if opens > self._year:
+                yield self._forbidding(project, f"requires {other}, which opens only in {opens:g}")
+
+    def _bounded_sums(self) -> Iterator[BoundedSum]:
+        for limit in self._limits:
+            if limit.stage is None:
+                yield from self._sums_of(limit, np.array([0.0, 1.0]))
+
+    def _sums_of(self, limit: Limit, weights: Floats, note: str = "") -> Iterator[BoundedSum]:
+        amounts = np.array(amounts_in(limit, self._projects))
+        for bound, is_minimum in ((limit.at_most, False), (limit.at_least, True)):
+            if bound is not None:
+                side = f"{'at least' if is_minimum else 'at most'} {amount(bound)}"
+                breach = f"brings {limit} to ", f"{note}, but it must be {side}"
+                rule = f"{limit} must be {side}{note}"
+                yield BoundedSum(amounts, weights, bound, rule, breach, is_minimum)
+
+    def _forbidding(self, project: int, reason: str) -> Restriction:
+        name, unbuilt = self.names[project], np.arange(self.costs.shape[1]) == 0
+        return Restriction(project, unbuilt, f"{name} {reason}", f"takes {name}, which {reason}")
+
+    def _baseline_requirements(self) -> Iterator[tuple[int, str, float]]:
+        """A candidate, a project of the baseline that it requires, and the year that one opens."""
+        for at, project in enumerate(self._projects):
+            for other in () if project.baseline else project.requires:
+                if self.baseline[self._position[other]]:
+                    yield at, other, float(self.baseline_opens[self._position[other]])
+
+    def _check_baseline(self) -> None:
+        """Doing nothing must keep the requirements of the baseline."""
+        for at in np.flatnonzero(self.baseline).tolist():
+            name = self._projects[at].name
+            for other in filter(self._position.__contains__, self._projects[at].requires):
+                opens = self.baseline_opens[self._position[other]]
+                if opens > self.baseline_opens[at]:
+                    why = "is not" if opens == math.inf else f"opens later, in {opens:g}"
+                    raise InputError(
+                        f"{name} is in the baseline, but requires {other}, which {why}"
+                    )
+
+    def _named(self, argument: str, names: Collection[str]) -> tuple[str, ...]:
+        listed = tuple(dict.fromkeys([names] if isinstance(names, str) else names))
+        for name in listed:
+            if name not in self._position:
+                hint = nearest(str(name), self._position)
+                raise InputError(f"{argument} names {name}, which is not among the projects{hint}")
+        return listed
+
+
+def candidate_costs(projects: Sequence[Project]) -> Floats:
+    """By project. One of the baseline costs nothing."""
+    return np.array([0 if project.baseline else project.cost for project in projects], dtype=float)
+
+
+def _baseline_opening(project: Project) -> float:
+    if not project.baseline:
+        return math.inf
+    return -math.inf if project.year is None else project.year + project.build_years

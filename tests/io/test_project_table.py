@@ -14,7 +14,7 @@ def test_rows_gather_into_projects(save):
     add = LinkChange("add", 1, 2, capacity=900, free_flow_time=3)
     assert read_projects(path) == [
         Project("A", 10, [add, LinkChange("close", 2, "x")], group="g"),
-        Project("B", 5, [LinkChange("change", link=7, capacity=1200)], group="g"),
+        Project("B", 5, [LinkChange("change", link=7, two_way=None, capacity=1200)], group="g"),
         Project("C", 0, [LinkChange("close", 3, 4)], requires=["A", "B"]),
     ]
     assert read_projects(path)[0].changes[1].source == f"{path}, line 4"

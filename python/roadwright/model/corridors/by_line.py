@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import groupby
 
 import numpy as np
 
@@ -27,32 +26,31 @@ _RIVAL_MARGIN = 0.15
 _SLIGHT_RIVAL, _SERIOUS_RIVAL = 0.05, 0.25
 # What a metre of way back costs on a street of another name, or a link of another type.
 _UNLIKE = 1.5
+# The share of a way back that may be on such a street, or on ramps.
+_MOST_UNLIKE = 1 / 3
+# A line means the road that runs against it if that costs so much less for each metre.
+_AGAINST = 1.5
 
 
 def runs_by_line(
     roads: RoadMap, line: Floats, usable: Flags, tell: Tell, *, two_way: bool
 ) -> list[Run]:
     """The run in the direction of the line, which is in metres; with `two_way` also that back."""
-    matcher = LineMatcher(roads, line, usable, _DRAWN_OFF)
-    match, is_against = matcher.best(), False
+    (matcher, match), is_against = _matched(roads, line, usable), False
     if match is None:
         raise InputError(f"no link lies near the line{_nearest_node(roads, line)}")
-    if roads.is_one_way[match.run].any() or _fault(roads, match, line):
-        # The line may have been drawn on a carriageway that runs the other way.
-        opposite = LineMatcher(roads, line[::-1], usable, _DRAWN_OFF)
-        against = opposite.best()
+    if roads.is_one_way[matcher.links].any():
+        # The line may have been drawn on a one-way street or a carriageway, against its traffic.
+        opposite, against = _matched(roads, line[::-1], usable)
         if against and against.cost < match.cost and not _fault(roads, against, line):
             if two_way:
                 matcher, match, is_against = opposite, against, True
-            elif _fault(roads, match, line):
+            elif (
+                _fault(roads, match, line) or match.cost - against.cost > _AGAINST * matcher.length
+            ):
                 raise InputError(
                     f"the line follows {roads.describe_run(against.run)}, but is drawn against its "
-                    "traffic. Reverse the line"
-                )
-            elif against.cost + 4 * _RIVAL_MARGIN * matcher.length < match.cost:
-                tell(
-                    f"the line is read in the direction drawn, as {roads.describe_run(match.run)}, "
-                    f"though {roads.describe_run(against.run)} is nearer. For that, reverse it"
+                    "traffic. Reverse the line, or draw it on the road that runs its way"
                 )
     if fault := _fault(roads, match, line):
         raise InputError(
@@ -68,34 +66,54 @@ def runs_by_line(
     return runs[::-1] if is_against else runs
 
 
+def _matched(roads: RoadMap, line: Floats, usable: Flags) -> tuple[LineMatcher, Match | None]:
+    """A wider search is kept only if it finds one street that follows the whole line."""
+    matcher = LineMatcher(roads, line, usable, _DRAWN_OFF)
+    match = matcher.best()
+    if match and match.skipped > _OVERSHOOT:
+        wide = LineMatcher(roads, line, usable, _DRAWN_OFF, wide=True)
+        other = wide.best()
+        if other and other.skipped <= _OVERSHOOT and _is_one_street(roads, other.run):
+            return wide, other
+    return matcher, match
+
+
+def _is_one_street(roads: RoadMap, run: Run) -> bool:
+    names = set(roads.network.name[run].tolist())
+    return len(names) == 1 and "" not in names
+
+
 def way_back(roads: RoadMap, run: Run, usable: Flags, tell: Tell) -> Run:
     """Over the same nodes or, where the road is divided, on the other carriageway."""
     if back := roads.opposites(run):
         return back
-    line = np.vstack([roads.lines[link] for link in run])[::-1]
+    line, nearest = np.vstack([roads.lines[link] for link in run])[::-1], ""
     if np.isfinite(line).all():
-        names, types = roads.network.name, roads.network.link_type
-        is_unlike = ~np.isin(names, names[run]) | (roads.is_ramp & ~roads.is_ramp[run].any())
-        is_other_type = ~np.isin(types, types[run])
+        is_other_road = ~np.isin(roads.road_names, roads.road_names[run])
+        is_unlike = is_other_road | (roads.is_ramp & ~roads.is_ramp[run].any())
+        is_other_type = ~np.isin(roads.network.link_type, roads.network.link_type[run])
+        # Of the two-way links nearby, only those that continue this road can be its way back.
+        is_near_run = np.isin(roads.tail, roads.head[run]) | np.isin(roads.head, roads.tail[run])
         usable = usable & ~np.isin(np.arange(len(usable)), run)
-        # A two-way street nearby is a road of its own, unless it continues this one.
-        usable &= roads.is_one_way | ~is_unlike
+        usable &= roads.is_one_way | (~is_unlike & (is_near_run | (roads.road_names != "")))
         matcher = LineMatcher(roads, line, usable, _MEDIAN_STRIP)
         match = matcher.best(_UNLIKE * (is_unlike + is_other_type / 3))
         if match and not _fault(roads, match, line):
-            metres = roads.metres[match.run]
-            if metres[is_unlike[match.run]].sum() > _SERIOUS_RIVAL * metres.sum():
-                tell(f"the way back is taken to be {roads.describe_run(match.run)}")
-            elif max(match.skipped, match.excess) > max(_OVERSHOOT, 0.1 * matcher.length):
-                tell(
-                    f"the way back, {roads.describe_run(match.run)}, is {metres.sum():,.0f} m long "
-                    f"and the way there {matcher.length:,.0f} m"
-                )
-            return match.run
+            metres, taken = roads.metres[match.run], roads.describe_run(match.run)
+            unlike_share = metres[is_unlike[match.run]].sum() / metres.sum()
+            is_uneven = abs(metres.sum() - matcher.length) > max(_OVERSHOOT, 0.1 * matcher.length)
+            if unlike_share <= _MOST_UNLIKE:
+                if unlike_share > _SLIGHT_RIVAL or is_uneven:
+                    tell(
+                        f"the way back is taken to be {taken}. It is {metres.sum():,.0f} m long, "
+                        f"and the way there {matcher.length:,.0f} m"
+                    )
+                return match.run
+            nearest = f" The nearest is {taken}."
     lone = next(link for link in run if not roads.opposites([link]))
     raise InputError(
-        f"the row is two-way, but no single way back is found beside "
-        f"{roads.network.describe_link(lone)}. For a one-way street leave two_way empty; "
+        f"the row is two-way, but its road has no single way back beside "
+        f"{roads.network.describe_link(lone)}.{nearest} For a one-way street leave two_way empty; "
         "otherwise give each direction a row"
     )
 
@@ -106,9 +124,9 @@ def _fault(roads: RoadMap, match: Match, line: Floats) -> str:
     if match.skipped > min(max(_OVERSHOOT, _MOST_SKIPPED * length), length / 2):
         return f"{match.skipped:,.0f} m of its {length:,.0f} m have no link beside them"
     # One street may wind, but a staircase of several streets is no match for a straight line.
-    streets = len(list(groupby(roads.network.name[run].tolist())))
-    is_one_street = streets == 1 and roads.network.name[run[0]]
-    most = (_MOST_WINDING if is_one_street else _MOST_DETOUR) * length + 2 * match.excess
+    most = (
+        _MOST_WINDING if _is_one_street(roads, run) else _MOST_DETOUR
+    ) * length + 2 * match.excess
     if roads.metres[run].sum() > most + _DRAWN_OFF:
         return f"it is {length:,.0f} m long, and the links near it {roads.metres[run].sum():,.0f} m"
     return ""
@@ -135,7 +153,8 @@ def _check_rivals(roads: RoadMap, matcher: LineMatcher, match: Match, tell: Tell
 
 def _tell_of_misfits(roads: RoadMap, match: Match, length: float, tell: Tell) -> None:
     taken = f"the line is taken to follow {roads.describe_run(match.run)}"
-    if match.offset > _OFFSET or match.stray > _STRAY:
+    most_stray = _STRAY * (3 if _is_one_street(roads, match.run) else 1)
+    if match.offset > _OFFSET or match.stray > most_stray:
         tell(f"{taken}, though it lies up to {match.stray:,.0f} m away")
     elif match.skipped > _OVERSHOOT:
         tell(f"{taken}, though {match.skipped:,.0f} m at its end follow no link")

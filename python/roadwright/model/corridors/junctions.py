@@ -95,6 +95,8 @@ def junction(
     at_grade = roads.nodes_of(street.main) & roads.nodes_of(crossing.main)
     by_ramps = _reached_by_ramps(roads, crossing, usable) & roads.nodes_of(street.main) - at_grade
     if not at_grade and not by_ramps:
+        at_grade = roads.nodes_of(street.links) & roads.nodes_of(crossing.links)
+    if not at_grade and not by_ramps:
         raise InputError(
             f"{crossing.name} does not meet {street.name}{_why(roads, street, crossing)}"
         )

@@ -21,7 +21,8 @@ from .road_map import RoadMap, Run, line_length
 _STEP, _STEPS = (8.0, 30.0), 300
 # Between its vertices a line cuts corners, so its tolerance grows by this for each metre from one.
 _CORNER_CUTTING = 0.3
-_MOST_TOLERANCE = 120.0
+# The most that it grows to: at first, and for a road that winds far from a line of few vertices.
+_MOST_TOLERANCE, _WINDING_TOLERANCE = 120.0, 400.0
 # Links further off than so many tolerances are not considered.
 _REACH = 3.5
 # Costs for each metre, where a metre at the distance of one tolerance costs 1.
@@ -58,11 +59,14 @@ class LineMatcher:
 
     Args:
         tolerance: The usual distance in metres between a vertex of the line and its road.
+        wide: Looks further between the vertices, which takes longer.
     """
 
-    def __init__(self, roads: RoadMap, line: Floats, usable: Flags, tolerance: float) -> None:
+    def __init__(
+        self, roads: RoadMap, line: Floats, usable: Flags, tolerance: float, *, wide: bool = False
+    ) -> None:
         self.roads, self.length = roads, line_length(line)
-        self.step = float(np.clip(self.length / _STEPS, *_STEP))
+        self.step = float(np.clip(self.length / _STEPS, *_STEP)) * (1 + wide)
         # By point of the line: its place, its distance from the start, and its tolerance.
         self.line, self.along = _resampled(line, self.step)
         vertices = _distances_along(line)
@@ -70,9 +74,10 @@ class LineMatcher:
         self.from_vertex = np.minimum(
             abs(vertices[after] - self.along), abs(self.along - vertices[after - 1])
         )
-        self.tolerance = np.minimum(
-            tolerance + _CORNER_CUTTING * self.from_vertex, max(_MOST_TOLERANCE, tolerance)
-        )
+        grown = tolerance + _CORNER_CUTTING * self.from_vertex
+        self.tolerance = np.minimum(grown, _MOST_TOLERANCE)
+        if wide:
+            self.tolerance = np.minimum(2 * grown - tolerance, _WINDING_TOLERANCE)
         self._cut_links(usable)
         self._pair_points()
 

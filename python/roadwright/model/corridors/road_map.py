@@ -30,6 +30,7 @@ Run = list[int]
 
 _METRES_PER_DEGREE = 111_195.0
 _RAMP = re.compile(r"(?i)ramp|slip|_link$")
+_COMPASS = re.compile(r"(?i)\b([nsew]b?|(north|south|east|west) ?(bound)?)\b")
 _CONNECTOR = re.compile(r"(?i)centroid|(zone|taz|external|station).*conn|^connector$")
 # A scale is believed if it makes the median link as long as this, in metres.
 _PLAUSIBLE_LINK = (10.0, 20_000.0)
@@ -71,6 +72,13 @@ class RoadMap:
             for key in {street_key(part) for part in (name, *name.split(";"))} - {""}:
                 found.setdefault(key, []).extend(links)
         return found
+
+    @cached_property
+    def road_names(self) -> Texts:
+        """By link: a key that both carriageways share, though named `I-81 N` and `I-81 S`."""
+        names = self.network.name.tolist()
+        keys = {name: street_key(_COMPASS.sub("", name)) or street_key(name) for name in set(names)}
+        return np.array([keys[name] for name in names], dtype=object)
 
     @cached_property
     def leaving(self) -> list[list[int]]:

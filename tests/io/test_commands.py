@@ -87,7 +87,8 @@ def test_gmns_and_omx_flags_reach_the_readers(shared):
     assert run("check", lima, lima / "demand.csv", *flags)["stranded_trips"] == 0
     flags = ["--matrix", "m2", "--mapping", "1..n", "--json"]
     report = run("check", shared / "gmns/Sioux_Falls", shared / "omx/no_index.omx", *flags)
-    assert report["zones"] == 24
+    trips = roadwright.read_demand(shared / "omx/no_index.omx", matrix="m2", mapping="1..n")
+    assert (report["zones"], report["trips"]) == (24, pytest.approx(trips.total))
 
 
 @pytest.mark.parametrize("command", ["assign", "projects", "check"])

@@ -10,7 +10,7 @@ import click
 from ..errors import InputError, RoadwrightWarning
 from ..io.model_file.draft import Draft
 from ..io.model_file.guesses import GUESS
-from ..io.model_file.sorting import sorted_files
+from ..io.model_file.survey import Survey
 from ..io.models import MODEL_FILE, is_model_file
 from ..support.atomic_files import write_text
 from ..support.messages import conventions, unheard
@@ -37,8 +37,11 @@ def init(files: tuple[Path, ...], out: Path, encoding: str | None, decimal: str 
     with warnings.catch_warnings(), unheard(conventions):
         # `check` tells of them, once the model file says how the tables are meant.
         warnings.simplefilter("ignore", RoadwrightWarning)
-        text = Draft(sorted_files(files, encoding, decimal), out.parent).text()
+        text = Draft(Survey(files, encoding, decimal), out.parent).text()
     write_text(out, text)
+    for line in text.splitlines():
+        if line.startswith("# Left out: "):
+            click.echo(line.removeprefix("# "))
     guesses = text.count(f"  # {GUESS}")
     click.echo(
         f"Wrote {out}, with {guesses} guesses marked. Go through them, then run: roadwright check "

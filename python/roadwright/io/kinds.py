@@ -1,11 +1,13 @@
-"""Which of a file's sheets or layers holds a kind of table.
+"""What kind of table a file, sheet or layer is.
 
-A sheet is passed over only for what it lacks, or for being plainly another kind. Between two that
-could both be meant, the user chooses.
+`kind_of` makes the best guess, for a draft that the user will read. A reader is stricter: it passes
+over a sheet only for what it lacks, or for being plainly another kind. Between two that could both
+be meant, the user chooses.
 """
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -17,8 +19,8 @@ from ..problems.widening.expansions import COLUMNS as EXPANSION_COLUMNS
 from ..support.messages import assume, option, warn
 from ..support.text import listing
 from ..tables.choice import Candidate
-from ..tables.columns import Column, X, Y, keyword
-from ..tables.sheet import PLAIN, Naming, match_columns
+from ..tables.columns import NODE, Column, X, Y, keyword, words_in
+from ..tables.sheet import PLAIN, Naming, Sheet, match_columns
 
 # The names of the columns that a sheet has, and `line` or `point` for a layer's shape.
 Meanings = set[str]
@@ -33,6 +35,14 @@ _KNOWN = (
     *(*link_columns((), PLAIN), *TURN_COLUMNS, *PROJECT_MARKS, *EXPANSION_COLUMNS),
     *(*_OF_TRIPS, X, Y),
 )
+KNOWN_COLUMNS = [column.optional() for column in (*_KNOWN, NODE)]
+# The words that tell a link's two ends apart, in headings that are otherwise the same.
+_END_WORDS = (
+    "from:to f:t i:j a:b o:d start:end begin:end orig:dest origin:destination org:dst src:dst "
+    "source:target up:down up:dn von:nach 1:2"
+)
+_NODE_WORD = r"(stream)?(node|nd|n|jct|junction|knoten|zone|taz|vertex)?(id|no|nr|num)?"
+_NO_NODES = re.compile(r"^[xyz]$|lat|lon|^mp$|meas|mile|name|street|year|time|date|elev|cap|lane")
 # By kind: what its sheets are called.
 _NAMES = {
     "links": "link links network road roads street streets",
@@ -114,7 +124,7 @@ def _marked_kind(found: Meanings) -> str | None:
     """The kind that alone has such columns."""
     if {column.name for column in PROJECT_MARKS} <= found:
         return "projects"
-    if lists_turns(found):
+    if {"via", "penalty"} <= found or {"from_link", "to_link"} <= found:
         return "turns"
     if {"unit_cost", "max_added"} <= found:
         return "expansions"
@@ -123,8 +133,58 @@ def _marked_kind(found: Meanings) -> str | None:
     return None
 
 
-def lists_turns(found: Meanings) -> bool:
-    return {"via", "penalty"} <= found or {"from_link", "to_link"} <= found
+def kind_of(sheet: Sheet, name: str) -> str:
+    """The likeliest kind. What is nothing else may be a matrix, and so demand."""
+    headings, words = sheet.headings, {*map(keyword, sheet.headings)}
+    first = str(sheet.cells[-1][0]) if sheet.has("geometry") else ""
+    shape = next((str(c[0]) for c in sheet.cells if "LINESTRING" in str(c[0])[:20].upper()), first)
+    found = _meanings(Candidate(name, name, headings, shape[:20]), PLAIN)
+    found |= {"from", "to"} if guessed_ends(headings) and "origin" not in found else set()
+    measures = sum(bool(re.search(r"cap|speed|spd|time|lanes|^t0|fft", word)) for word in words)
+    if {"project", "action"} <= found or ("project" in words and "cost" in found):
+        return "projects"
+    if (
+        "count" in found
+        and (
+            words & {"count", "counts", "aadt", "aawdt", "adt", "observed"}
+            or re.search(r"(?i)count(?!y)|volumes|flow", name)
+            or ("link" in found and "origin" not in words)
+        )
+        and measures < 2
+        and (_has_ends(found) or found & {"link", "from_link"})
+    ):
+        return "counts"
+    if kind := _marked_kind(found):
+        return "zones" if kind == "nodes" and not match_columns(headings, [NODE]) else kind
+    if _has_ends(found) and measures > ("volume" in found):
+        return "links"
+    if _has_ends(found) and words & {"linkid", "link"}:
+        return "links" if "volume" not in found else "values by link"
+    if "origin" in found or (_has_ends(found) and "line" not in found and "volume" in found):
+        return "demand"
+    return "links" if _has_ends(found) else "lookup" if measures else "demand"
+
+
+def tntp_kind(text: str) -> str:
+    marks = {"demand": r"(?m)^\s*origin\s+\d", "links": "number of links", "nodes": r"\A\W*node"}
+    return next((kind for kind, mark in marks.items() if re.search(mark, text, re.I)), "counts")
+
+
+def guessed_ends(headings: Sequence[str]) -> tuple[str, str] | None:
+    """The headings of a link's two ends, such as `i` and `j`, or `NodeFrom` and `NodeTo`."""
+    usable = [h for h in headings if h and not any(map(_NO_NODES.search, words_in(h)))]
+    usable.sort(key=lambda heading: not re.search("node|id$|zone|taz", keyword(heading)))
+    by_word = {keyword(heading): heading for heading in usable}
+    for word, heading in by_word.items():
+        for start, end in (pair.split(":") for pair in _END_WORDS.split()):
+            rests = word.removeprefix(start), word.removesuffix(start)
+            is_plain = start == "from" or any(re.fullmatch(_NODE_WORD, rest) for rest in rests)
+            if start in word and is_plain and word != "1":
+                for other in (end + rests[0], rests[1] + end, word.replace(start, end)):
+                    if other in by_word and other != word:
+                        return heading, by_word[other]
+    starts, ends = ([h for h in usable if word in words_in(h)] for word in ("from", "to"))
+    return (starts[0], ends[0]) if starts and ends and starts[0] != ends[0] else None
 
 
 def _has_ends(found: Meanings) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ from .gmns.movements import read_movements
 from .gmns.zones import ZONE_COLUMNS, with_zones
 from .kinds import LINKS, LINKS_TO_FILL, NODES
 from .line_ends import name_ends, points_from_lines
-from .options import NetworkOptions
+from .options import RENAMING, NetworkOptions
 from .tables.lookup import fill_from, open_lookup
 from .tables.nodes import NODE_COLUMNS, PLACED_NODE_COLUMNS, Coordinates, coordinates
 from .tntp.file import TntpFile, is_tntp
@@ -66,7 +67,9 @@ class LinkReader:
             *producers.TAPLITE_COLUMNS,
             *(number(ATTRIBUTE + name, keyword(name)) for name in self.options.attributes),
         ]
-        return [column.optional() for column in columns] if self.source.is_gis else columns
+        if self.source.is_gis:
+            return [column.optional() for column in columns]
+        return [replace(c, advice=RENAMING) if c.required else c for c in columns]
 
     def network(self) -> Network:
         options, producer = self.options, self.producer
@@ -143,8 +146,7 @@ class LinkReader:
         if not self.producer.is_gmns:
             needed = [Column("capacity", "cap"), Column("free_flow_time", "fft time free_speed")]
             present = {*table, *["free_flow_time"] * ("free_speed" in table)}
-            advice = ". Name it under `columns` in a model file, which `roadwright init` drafts"
-            refuse_missing(sheet.place, sheet.headings, needed, present, advice)
+            refuse_missing(sheet.place, sheet.headings, needed, present, RENAMING)
         return table
 
     def _node_table(self) -> tuple[Table | None, str | None]:

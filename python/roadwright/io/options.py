@@ -13,6 +13,7 @@ from ..tables.sheet import Naming
 from ..tables.source import Source
 
 NETWORK_FILES = ("nodes", "turns", "lookup")
+RENAMING = ". Name it under `columns` in a model file, which `roadwright init` drafts"
 ZONE_NAMINGS = ("zone_id", "node_id")
 
 

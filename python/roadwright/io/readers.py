@@ -129,8 +129,14 @@ def read_demand(
 
 
 def demand_parts_from(
-    source: Source, matrix: str | None, mapping: str | None, ignore: Collection[str]
+    source: Source,
+    matrix: str | None,
+    mapping: str | None,
+    ignore: Collection[str],
+    columns: Mapping[str, str] | None = None,
 ) -> list[Part]:
+    if columns and (is_omx(source) or is_tntp(source)):
+        raise InputError(f"{source.name}: columns is only for a table")
     if is_omx(source):
         return [((None, None, None), read_omx(source, matrix, mapping))]
     refuse_foreign(source)
@@ -140,7 +146,7 @@ def demand_parts_from(
             raise InputError(f"{source.name}: {option(name, value)} is only for an OMX file")
     if is_tntp(source):
         return [((None, None, None), read_tntp_trips(source))]
-    return read_demand_table(source, matrix, Naming(ignore=ignore))
+    return read_demand_table(source, matrix, Naming(columns or {}, ignore))
 
 
 def all_together(source: Source, parts: Sequence[Part]) -> Demand:

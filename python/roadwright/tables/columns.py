@@ -15,6 +15,12 @@ def keyword(text: str) -> str:
     return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", text)
 
 
+def words_in(name: str) -> list[str]:
+    """The words of a name such as `HOV2_amPeak2030`, in lower case: hov2, am, peak and 2030."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
+    return re.findall(r"[^\W\d_]+\d(?!\d)|[^\W\d_]+|\d+", spaced)
+
+
 @dataclass(frozen=True)
 class Column:
     """A column by its name and its synonyms, which are separated by spaces.
@@ -22,6 +28,7 @@ class Column:
     Args:
         numeric: Such columns of a table settle one another's decimal mark.
         any_of: Where several of its synonyms are filled, the first one listed serves.
+        advice: The end of the error, if it is required and missing.
     """
 
     name: str
@@ -30,6 +37,7 @@ class Column:
     required: bool = True
     numeric: bool = False
     any_of: bool = False
+    advice: str = ""
 
     @cached_property
     def keywords(self) -> tuple[str, ...]:

@@ -101,6 +101,10 @@ class Sheet:
         """Whether all these headings are there."""
         return set(map(keyword, headings)) <= set(map(keyword, self.headings))
 
+    def has_numbers(self, at: int) -> bool:
+        """Whether a column holds numbers, by its first cells."""
+        return _are_numbers(self.cells[at])
+
     def table(
         self, columns: Sequence[Column], naming: Naming = PLAIN, watch: Watch | None = None
     ) -> Table:
@@ -190,11 +194,15 @@ class Sheet:
             )
 
 
+def _are_numbers(cells: Cells) -> bool:
+    return is_numeric(cells) or all(readings(cell) for cell in values_of(cells[:100]) if cell)
+
+
 def _may_matter(verdict: object, cells: Cells, *, is_twin: bool) -> bool:
     if verdict is None:
         verdict = is_twin
-    if verdict is IF_NUMBERS and not is_numeric(cells):
-        verdict = all(readings(cell) for cell in values_of(cells[:100]) if cell)
+    if verdict is IF_NUMBERS:
+        verdict = _are_numbers(cells)
     return bool(verdict) and not says_nothing(cells)
 
 
@@ -211,7 +219,7 @@ def refuse_missing(
             raise InputError(
                 f"{place}: expected a header with the column {column.name}"
                 + (f" (or {synonyms})" if synonyms else "")
-                + f", found {listing(map(quoted, headings), most=12)}{advice}"
+                + f", found {listing(map(quoted, headings), most=12)}{advice or column.advice}"
             )
 
 

@@ -2,32 +2,20 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
 
-import numpy as np
-
 from ...errors import InputError
-from ...model.demand import LABELS, LONG_COLUMNS
-from ...tables.cells import values_of
 from ...tables.columns import keyword
-from ...tables.sheet import match_columns
 from ...tables.source import Source
-from ..omx import is_omx, names_in
-from .guesses import GUESS, LinkGuesses
-from .sorting import Sorted
+from .guesses import GUESS, LinkGuesses, toml_value
+from .survey import Survey
+from .trip_guesses import CLASSES, Matrix, matrices_in
 
-# By the words in a file's or a matrix's name: the class, and its usual size in cars.
-_CLASSES = {
-    "truck": (r"truck|trk|hgv|freight|heavy", 2.0),
-    "van": (r"vans?|lgv|com", 1.0),
-    "hov": (r"hov\d?|pool", 1.0),
-    "car": (r"cars?|autos?|sov|da", 1.0),
-}
-_PERIODS = r"am|pm|md|nt|ip|op|ev|midday|night|peak|offpeak"
+_USUAL: dict[str, object] = {"class": "car", "period": "peak"}
 _LATER = """
 # For `roadwright programme`. The values are yours to give: Roadwright has no official ones.
 # [appraisal]
@@ -43,19 +31,28 @@ _LATER = """
 class Draft:
     """`folder` is the one that the model file will be in."""
 
-    def __init__(self, found: Sorted, folder: Path) -> None:
-        self.found, self.folder = found, folder
-        if not found["links"]:
-            faults = "".join(f". {fault}" for fault in list(found.faults.values())[:1])
+    def __init__(self, survey: Survey, folder: Path) -> None:
+        self.survey, self.folder = survey, folder
+        if not survey.files["links"]:
+            faults = "".join(f". {fault}" for fault in list(survey.left_out.values())[:1])
             raise InputError(
                 f"none of the files is a table of links, with their two ends or their lines{faults}"
             )
-        # A GMNS table has its companion files, so it goes before a shapefile of the same roads.
-        self.links = min(found["links"], key=lambda source: source.path.name.lower() != "link.csv")
+        self.links = max(survey.files["links"], key=self._worth_as_links)
         self.used = [self.links]
 
+    def _worth_as_links(self, source: Source) -> tuple[bool, ...]:
+        """A GMNS table has its companion files, so it goes before a shapefile of the same roads."""
+        sheet = self.survey.sheets.get(source)
+        return (
+            source.path.name.lower() == "link.csv",
+            sheet is None or any("cap" in keyword(heading) for heading in sheet.headings),
+            not re.search(r"(?i)result|loaded|old|backup|copy", source.path.name),
+            bool(re.search(r"(?i)link|net|road", " ".join([source.path.name, *source.sheets]))),
+        )
+
     def text(self) -> str:
-        guesses = LinkGuesses(self.links, self.found)
+        guesses = LinkGuesses(self.links, self.survey)
         network = [f"links = {self._path(self.links)}"]
         for kind in ("nodes", "turns", "lookup"):
             if (source := guesses.companion_files.get(kind)) is not None:
@@ -65,10 +62,10 @@ class Draft:
             f'# Written by `roadwright init`. Go through the lines marked "{GUESS}", then run '
             "`roadwright check`.",
             "",
-            f"title = {_quoted(self.folder.absolute().name)}",
+            f"title = {toml_value(self.folder.absolute().name)}",
             *("", "[units]", *guesses.units(), '# currency = "$"'),
             *("", "[network]", *network, *self._reading(self.used), *guesses.keys()),
-            *self._demand(),
+            *self._demand(matrices_in(self.survey, guesses.network)),
             *self._projects(),
             _LATER,
             *self._left_over(),
@@ -77,81 +74,62 @@ class Draft:
 
     def _path(self, source: Source) -> str:
         try:
-            return _quoted(Path(os.path.relpath(source.path, self.folder)).as_posix())
+            return toml_value(Path(os.path.relpath(source.path, self.folder)).as_posix())
         except ValueError:  # on another drive
-            return _quoted(source.path.absolute().as_posix())
+            return toml_value(source.path.absolute().as_posix())
 
     def _reading(self, sources: Sequence[Source]) -> Iterator[str]:
         if sheets := [sheet for source in sources for sheet in source.sheets]:
-            yield f"sheet = {_quoted(sheets[0] if len(sheets) == 1 else sheets)}"
+            yield f"sheet = {toml_value(sheets[0] if len(sheets) == 1 else sheets)}"
         for key in ("encoding", "decimal"):
             if value := getattr(sources[0], key):
-                yield f"{key} = {_quoted(value)}"
+                yield f"{key} = {toml_value(value)}"
 
-    def _demand(self) -> Iterator[str]:
-        entries = [
-            (source, matrix) for source in self.found["demand"] for matrix in self._matrices(source)
-        ]
-        labels = [
-            _labels(" ".join([source.path.stem, *source.sheets, matrix or ""]))
-            for source, matrix in entries
-        ]
-        own = [self._own_labels(source) for source, _ in entries]
-        for kind, usual in (("class", "car"), ("period", "peak")):
-            names = [
-                n
-                for label, has in zip(labels, own, strict=True)
-                for n in has.get(kind) or [label.setdefault(kind, usual)]
-            ]
-            for name in dict.fromkeys(names or [usual]):
-                key = name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _quoted(name)
-                yield f"\n[{'classes' if kind == 'class' else 'periods'}.{key}]"
+    def _demand(self, matrices: Sequence[Matrix]) -> Iterator[str]:
+        self.used += [matrix.source for matrix in matrices]
+        kept = [matrix for matrix in matrices if not matrix.left_out]
+        for kind, section in (("class", "classes"), ("period", "periods")):
+            names = [str(matrix.labels.get(kind, _USUAL[kind])) for matrix in kept]
+            for name in dict.fromkeys(names or [str(_USUAL[kind])]):
+                key = name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)
+                yield f"\n[{section}.{key}]"
                 yield from _class_keys(name) if kind == "class" else _PERIOD_KEYS
-        for (source, matrix), label, has in zip(entries, labels, own, strict=True):
-            self.used.append(source)
-            yield from ("", "[[demand]]", f"file = {self._path(source)}", *self._reading([source]))
-            if matrix is not None:
-                yield f"matrix = {_quoted(matrix)}"
-            if is_omx(source) and len(lookups := names_in(source, "lookup")) != 1:
-                yield (
-                    f"mapping = {_quoted(lookups[0] if lookups else '1..n')}  # {GUESS}: which "
-                    "zone each row is"
-                )
-            for kind in ("class", "period", "year"):
-                if kind in label and kind not in has:
-                    mark = f"  # {GUESS}" * (len(entries) > 1 or kind == "year")
-                    yield (
-                        f"{kind} = {label[kind] if kind == 'year' else _quoted(label[kind])}{mark}"
-                    )
-        if not entries:
-            yield from (
-                "",
-                "[[demand]]",
-                f'file = "demand.csv"  # {GUESS}: none of the files holds trips',
+        for _, group in groupby(matrices, lambda matrix: (matrix.source, matrix.keys)):
+            parts = list(group)
+            # A table whose rows are all wanted needs one entry, which takes their own labels.
+            labelled = {kind for part in parts for kind in part.rows}
+            is_whole = all(not part.left_out for part in parts) and "year" not in (
+                {kind for part in parts for kind in part.labels} - labelled
+                if len(parts) > 1
+                else ()
             )
+            for part in parts[:1] if is_whole else parts:
+                labels = _USUAL | part.labels
+                labels = {k: v for k, v in labels.items() if not (is_whole and k in labelled)}
+                lines = self._entry(part, labels, is_sure=len(kept) == 1)
+                if part.left_out:
+                    yield f"\n# Left out: {part.name}, as {part.left_out}."
+                    yield from (f"# {line.partition('  # ')[0]}" for line in lines)
+                else:
+                    yield from ("", *lines)
+        if not kept:
+            yield from ("", "[[demand]]")
+            yield f'file = "demand.csv"  # {GUESS}: none of the files holds vehicle trips'
 
-    def _matrices(self, source: Source) -> Sequence[str | None]:
-        if is_omx(source):
-            return names_in(source, "data")
-        sheet = self.found.sheets.get(source)
-        matches = match_columns(sheet.headings, (*LONG_COLUMNS, *LABELS)) if sheet else {}
-        if sheet is None or "volume" in matches or not matches.keys() >= {"origin", "destination"}:
-            return [None]
-        taken = {at for found in matches.values() for at in found}
-        return [heading for at, heading in enumerate(sheet.headings) if at not in taken]
-
-    def _own_labels(self, source: Source) -> dict[str, list[str]]:
-        sheet = self.found.sheets.get(source)
-        if sheet is None:
-            return {}
-        matches = match_columns(sheet.headings, LABELS)
-        return {
-            kind: [str(n) for n in np.unique(values_of(sheet.cells[at])) if n]
-            for kind, (at, *_) in matches.items()
-        }
+    def _entry(self, matrix: Matrix, labels: dict[str, object], *, is_sure: bool) -> Iterator[str]:
+        yield from ("[[demand]]", f"file = {self._path(matrix.source)}")
+        yield from self._reading([matrix.source])
+        for key, value in (matrix.keys | labels).items():
+            is_guess = (
+                key != "matrix" and key not in matrix.rows and not (is_sure and key in _USUAL)
+            )
+            note = ": which zone each row is" * (key == "mapping")
+            yield f"{key} = {toml_value(value)}" + f"  # {GUESS}{note}" * is_guess
+        if {"person", "persons", "people"} & {*matrix.words}:
+            yield f"scale = 1  # {GUESS}: it counts people, so give the vehicles for each of them"
 
     def _projects(self) -> Iterator[str]:
-        if sources := self.found["projects"]:
+        if sources := self.survey.files["projects"]:
             self.used += sources
             paths = list(dict.fromkeys(map(self._path, sources)))
             yield from (
@@ -165,12 +143,13 @@ class Draft:
             )
 
     def _left_over(self) -> Iterator[str]:
-        for kind, sources in self.found.files.items():
-            for source in (source for source in sources if source not in self.used):
-                told = "give it to `roadwright assign --counts`" if kind == "counts" else "not used"
-                yield f"\n# {self._path(source)} looks like {kind}: {told}."
-        for source, fault in self.found.faults.items():
-            yield f"\n# {self._path(source)} is not used. {' '.join(fault.split())}"
+        for kind, sources in self.survey.files.items():
+            for source in sources:
+                if source not in self.used and source not in self.survey.left_out:
+                    told = "name it under [counts] to compare" if kind == "counts" else "not used"
+                    yield f"\n# Left out: {self._path(source)} looks like {kind}: {told}."
+        for source, fault in self.survey.left_out.items():
+            yield f"\n# Left out: {self._path(source)} is not used. {' '.join(fault.split())}"
 
 
 _PERIOD_KEYS = (
@@ -180,24 +159,7 @@ _PERIOD_KEYS = (
 
 
 def _class_keys(name: str) -> Iterator[str]:
-    pce = next((pce for words, pce in _CLASSES.values() if re.fullmatch(words, keyword(name))), 1.0)
+    pce = next((pce for words, pce in CLASSES.values() if re.fullmatch(words, keyword(name))), 1.0)
     if pce != 1:
         yield f"pce = {pce:g}  # {GUESS}: the cars that one counts as"
     yield "# value_of_time = 20  # money for a vehicle-hour; tolls and appraisals need it"
-
-
-def _labels(name: str) -> dict[str, str]:
-    labels: dict[str, str] = {}
-    for word in re.findall(r"[a-z]+\d?(?!\d)|[a-z]+|\d+", name.lower()):
-        if re.fullmatch(r"(19|20|21)\d\d", word):
-            labels["year"] = word
-        elif re.fullmatch(_PERIODS, word):
-            labels["period"] = word
-        for kind, (words, _) in _CLASSES.items():
-            if re.fullmatch(words, word):
-                labels["class"] = word if kind == "hov" else kind
-    return labels
-
-
-def _quoted(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)

@@ -12,23 +12,26 @@ from contextlib import suppress
 import numpy as np
 
 from ...errors import InputError
-from ...model.geometry import is_in_degrees, node_points
-from ...model.link_rows import MATTERS
+from ...model.link_rows import MATTERS, link_columns
 from ...model.network import Network
-from ...model.producers import producer_of
-from ...model.units import METRES, unit_in_heading, units_that_fit
-from ...support.arrays import Floats
+from ...model.producers import GMNS, TABLE, producer_of
+from ...model.units import METRES, METRES_PER_HOUR, PER_HOUR
 from ...support.messages import keeping_journal
 from ...tables.cells import says_nothing, values_of
-from ...tables.columns import keyword
-from ...tables.sheet import match_columns
+from ...tables.columns import keyword, number
+from ...tables.sheet import PLAIN, Naming, match_columns
 from ...tables.source import Source
 from ..gmns.companion_files import names_beside
+from ..gmns.config import Config
+from ..kinds import guessed_ends
 from ..networks import network_from
 from ..options import NetworkOptions
-from .sorting import LINK_COLUMNS, Sorted
+from .survey import Survey
+from .unit_guesses import Guess, guessed_units
 
 GUESS = "guess"
+_LINK_COLUMNS = [column.optional() for column in link_columns((), PLAIN)]
+_MEASURES = {"time": "free_flow_time", "length": "length", "speed": "free_speed"}
 # By meaning: what a heading that is not known may look like.
 _LIKE = {
     "from": r"^(a|f|from|start|orig\w*)(node|nd|id|n)\w*",
@@ -44,19 +47,30 @@ _LIKE = {
 _LANE_CAPACITY = 2400
 
 
+def toml_value(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml_value(part)}" for key, part in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False)
+
+
 class LinkGuesses:
-    def __init__(self, links: Source, found: Sorted) -> None:
-        self.links, self.sheet = links, found.sheets.get(links)
-        self.companion_files = {kind: found[kind][0] for kind in ("turns", "lookup") if found[kind]}
-        if found["nodes"]:
+    def __init__(self, links: Source, survey: Survey) -> None:
+        self.links, self.sheet, files = links, survey.sheets.get(links), survey.files
+        self.companion_files = {kind: files[kind][0] for kind in ("turns", "lookup") if files[kind]}
+        if files["nodes"]:
             self.companion_files["nodes"] = min(
-                found["nodes"], key=lambda s: s.path.suffix != links.path.suffix
+                files["nodes"], key=lambda nodes: nodes.path.suffix != links.path.suffix
             )
         self.headings = list(self.sheet.headings) if self.sheet else []
         self.at = {
-            name: at for name, (at, *_) in match_columns(self.headings, LINK_COLUMNS).items()
+            name: at for name, (at, *_) in match_columns(self.headings, _LINK_COLUMNS).items()
         }
         self.columns: dict[str, str] = {}
+        ends = None if {"from", "to"} <= self.at.keys() else guessed_ends(self.headings)
+        # Lines have ends of their own, and their `from` may well be a milepost.
+        if ends and ("geometry" not in self.at or "node" in keyword(ends[0])):
+            self.columns = dict(zip(("from", "to"), ends, strict=True))
+            self.at |= {end: self.headings.index(heading) for end, heading in self.columns.items()}
         for meaning, pattern in _LIKE.items():
             unknown = (at for at in range(len(self.headings)) if at not in self.at.values())
             like = [at for at in unknown if re.search(pattern, keyword(self.headings[at]))]
@@ -85,10 +99,16 @@ class LinkGuesses:
 
     def _trial(self) -> Network | None:
         """The links with any units at all, each row as one direction."""
+        columns = dict(self.columns)
+        if "length" in self.at and "lookup" not in self.companion_files:
+            # The lengths stand in for what is missing, so that they can still be judged.
+            needed = ["capacity"] * self._lacks("capacity", "VDF_cap1")
+            needed += ["free_flow_time"] * self._lacks("free_flow_time", "VDF_fftt1", "free_speed")
+            columns |= dict.fromkeys(["length", *needed], self.headings[self.at["length"]])
         options = NetworkOptions(
             nodes=self.companion_files.get("nodes"),
             lookup=self.companion_files.get("lookup"),
-            columns=self.columns,
+            columns=columns,
             ignore=self.ignored,
             length_unit="km",
             speed_unit="kph",
@@ -101,51 +121,64 @@ class LinkGuesses:
             return network_from(self.links, options)
         return None
 
+    def _lacks(self, *meanings: str) -> bool:
+        return self.sheet is not None and self.at.keys().isdisjoint(meanings)
+
+    @property
+    def _is_of_matsim(self) -> bool:
+        return self.sheet is not None and self.sheet.has("freespeed", "permlanes")
+
+    def _usual_units(self) -> dict[str, Guess]:
+        if self._is_of_matsim:
+            return {"length": Guess("m", "as in MATSim"), "speed": Guess("m/s", "as in MATSim")}
+        if self.producer is None:
+            return {}
+        try:
+            links = self.links if self.producer.is_gmns else None
+            config = Config(links, self.links.name, NetworkOptions(), self.producer)
+        except InputError:
+            return {}
+        reason = "from config.csv" if config.is_stated else f"as in {self.producer.name}"
+        units = {"length": config.length_unit, "speed": config.speed_unit}
+        units |= {"time": config.time_unit} if config.time_unit != "minute" else {}
+        return {kind: Guess(unit, reason) for kind, unit in units.items() if unit}
+
     def units(self) -> Iterator[str]:
-        yield f'time = "minute"  # {GUESS}; or hour, second'
-        length, reason = (
-            self.producer.length_unit if self.producer else None,
-            "as is usual in such a file",
-        )
-        if "length" in self.at and (
-            own := unit_in_heading(self.headings[self.at["length"]], METRES)
-        ):
-            length, reason = own, "from its heading"
-        if self.network is not None and len(fitting := _fitting_units(self.network)) in (1, 2):
-            length, reason = length if length in fitting else fitting[0], "from the coordinates"
-        is_needed = self.sheet is not None and not self.at.keys() & {"free_flow_time", "VDF_fftt1"}
-        if length is None and not is_needed:
-            yield '# length = "km"  # or mile, m, foot'
-            return
-        yield (
-            f'length = "{length or "km"}"  # {GUESS}{f", {reason}" * bool(length)}; one of km, '
-            "mile, m, foot"
-        )
-        if is_needed:
-            yield (
-                f'speed = "{"mph" if length in ("mile", "foot") else "kph"}"  # {GUESS}; kph or mph'
-            )
+        at = {kind: self.at[name] for kind, name in _MEASURES.items() if name in self.at}
+        headings, values = {kind: self.headings[place] for kind, place in at.items()}, {}
+        for kind, heading in headings.items() if self.sheet else ():
+            with suppress(InputError):
+                table = self.sheet.table([number(kind)], Naming({kind: heading}))  # type: ignore[union-attr]
+                values[kind] = table.numbers(kind, default=math.nan)
+        units = guessed_units(headings, values, self._usual_units(), self.network)
+        is_needed = self._lacks("free_flow_time", "VDF_fftt1")
+        for kind, known in (("time", PER_HOUR), ("length", METRES), ("speed", METRES_PER_HOUR)):
+            if kind == "length" and kind not in units and not is_needed:
+                yield '# length = "km"  # or mile, m, foot'
+            elif kind != "speed" or is_needed or "speed" in at:
+                unit, reason = units.get(kind, Guess("km"))
+                told = ", ".join(filter(None, (GUESS, reason)))
+                yield f'{kind} = "{unit}"  # {told}; one of {", ".join(known)}'
 
     def keys(self) -> Iterator[str]:
         if self.columns:
-            pairs = ", ".join(
-                f"{name} = {json.dumps(h, ensure_ascii=False)}" for name, h in self.columns.items()
-            )
-            yield f"columns = {{ {pairs} }}  # {GUESS}"
+            yield f"columns = {toml_value(self.columns)}  # {GUESS}"
         if self._lists_both_ways():
             yield f"directed = true  # {GUESS}: most rows have their opposite listed too"
-        if self.network is not None and (wide := self.network.lanes > 1).any():
+        is_open = self.producer in (TABLE, GMNS) or (
+            self.producer and self.producer.per_lane is None
+        )
+        has_capacities = "lookup" in self.companion_files or not self._lacks("capacity")
+        if self._is_of_matsim:
+            yield f"capacity_per_lane = false  # {GUESS}, as in MATSim"
+        elif self.network and is_open and has_capacities and (wide := self.network.lanes > 1).any():
             per_lane = np.median(self.network.capacity[wide]) <= _LANE_CAPACITY
             yield (
                 f"capacity_per_lane = {str(per_lane).lower()}  # {GUESS}, from the capacities of "
                 "roads with several lanes"
             )
         yield "# through_zones = false  # keeps routes from passing through the zones' nodes"
-        if (
-            self.sheet is not None
-            and not self.at.keys() & {"capacity", "VDF_cap1"}
-            and "lookup" not in self.companion_files
-        ):
+        if self._lacks("capacity", "VDF_cap1") and "lookup" not in self.companion_files:
             yield (
                 '# lookup = "link_types.csv"  # no column gives capacities: give them by link type'
             )
@@ -157,10 +190,10 @@ class LinkGuesses:
         ]
         if self.ignored:
             also = f". Not read either: {', '.join(unread)}" * bool(unread)
-            yield f"ignore = {json.dumps(self.ignored)}  # {GUESS}: its ids repeat{also}"
+            yield f"ignore = {toml_value(self.ignored)}  # {GUESS}: its ids repeat{also}"
         elif unread:
             yield (
-                f"# ignore = {json.dumps(unread, ensure_ascii=False)}  # not read: name them under "
+                f"# ignore = {toml_value(unread)}  # not read: name them under "
                 "columns, or ignore them"
             )
 
@@ -172,12 +205,3 @@ class LinkGuesses:
         tails, heads = (values_of(self.sheet.cells[self.at[end]]) for end in ("from", "to"))
         pairs = set(zip(tails, heads, strict=True))
         return 2 * len(pairs.intersection(zip(heads, tails, strict=True))) > len(pairs)
-
-
-def _fitting_units(network: Network) -> list[str]:
-    points: Floats = node_points(network)
-    placed = points[~np.isnan(points[:, 0])]
-    if not len(placed) or math.isclose(network.length.sum(), 0):
-        return []
-    ends = points[network.topology.tail], points[network.topology.head]
-    return units_that_fit(network.length, *ends, degrees=is_in_degrees(network.crs, placed))

@@ -77,7 +77,7 @@ _SECTIONS: dict[str, dict[str, Kind]] = {
     "demand": {
         "file": _TEXT.required(),
         **dict.fromkeys(("matrix", "mapping", "class", "period"), _TEXT),
-        **{"year": _YEAR, "scale": _NUMBER, **_READING},
+        **{"year": _YEAR, "scale": _NUMBER, "columns": _COLUMNS, **_READING},
     },
     "projects": {"file": _TEXTS, "budget": _BUDGET, **_READING},
     "counts": {

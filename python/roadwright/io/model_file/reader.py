@@ -145,7 +145,8 @@ class ModelFile:
         if repr(how) not in self._demands:
             source = self._source(entry["file"], entry, f"{place}.file")
             chosen = entry.get("matrix"), entry.get("mapping")
-            self._demands[repr(how)] = demand_parts_from(source, *chosen, self._ignored(entry))
+            reading = self._ignored(entry), entry.get("columns")
+            self._demands[repr(how)] = demand_parts_from(source, *chosen, *reading)
         with self._naming(place):
             parts = labelled(self._demands[repr(how)], labels)
             if "scale" in entry:

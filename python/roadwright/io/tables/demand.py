@@ -25,13 +25,14 @@ from ...tables.source import Source
 from ...tables.table import Table, parse_id
 from ...tables.typos import warn_of_near_twins, warn_of_transposed
 from ..kinds import DEMAND
+from ..options import RENAMING
 
 
 def read_demand_table(source: Source, column: str | None, naming: Naming) -> list[Part]:
     """`column` is the one that holds the trips, where a table has several."""
     if column is not None:
-        naming = replace(naming, columns={"volume": column})
-    columns = (*LONG_COLUMNS, *LABELS)
+        naming = replace(naming, columns={**naming.columns, "volume": column})
+    columns = [replace(known, advice=RENAMING) for known in (*LONG_COLUMNS, *LABELS)]
     if source.is_gis:
         sheet = open_sheet(source, columns, naming, kind=DEMAND)
     else:
@@ -39,7 +40,7 @@ def read_demand_table(source: Source, column: str | None, naming: Naming) -> lis
         if is_matrix:
             return [((None, None, None), _read_matrix(source, header))]
         sheet = sheet_with(source, header, columns, naming)
-    table = sheet.table(columns, naming, None if column else may_hold_trips)
+    table = sheet.table(columns, naming, None if "volume" in naming.columns else may_hold_trips)
     parts = parts_in(table)
     for _, demand in parts:
         if demand.origin.dtype.kind == "U":
@@ -66,7 +67,7 @@ def _demand_header(source: Source, column: str | None, naming: Naming) -> tuple[
             "file, or for a table with origin, destination and a column of that name"
             + nearest(column, headers[0].cells)
         )
-    matrices = [] if column else list(filter(None, map(_matrix_header, grids(source))))
+    matrices = [] if naming.columns else list(filter(None, map(_matrix_header, grids(source))))
     if tables or matrices:
         header = only_sheet(source, [*tables, *matrices], naming, DEMAND)
         return header, header not in tables

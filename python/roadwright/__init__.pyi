@@ -27,6 +27,7 @@ from .errors import (
     StrandedDemandError,
 )
 from .evaluation.evaluator import Batch, Evaluator, FunctionEvaluator
+from .evaluation.outcomes import Outcomes
 from .io import (
     read_counts,
     read_demand,
@@ -96,6 +97,7 @@ __all__ = [
     "Model",
     "Moves",
     "Network",
+    "Outcomes",
     "Period",
     "Problem",
     "Programme",

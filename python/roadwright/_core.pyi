@@ -16,7 +16,6 @@ _Positions: TypeAlias = NDArray[np.uint32]
 _Options: TypeAlias = NDArray[np.uint8]
 
 __all__ = [
-    "Appraiser",
     "ChargeModel",
     "CongestedEvaluator",
     "CongestedModel",
@@ -88,8 +87,6 @@ class Solution:
     def class_flows(self, threads: int) -> tuple[_Floats, float]: ...
     # By class: its trips between zones, and their least costs in all.
     def class_totals(self, threads: int) -> list[tuple[float, float]]: ...
-    # The same traffic, whose elastic trips grow or shrink from these costs.
-    def anchored(self, threads: int) -> Traffic: ...
     # By class: origins, destinations and trips of those that use a chosen link, and their flows.
     def select(
         self, chosen: NDArray[np.bool_], threads: int
@@ -181,33 +178,26 @@ class Relaxer:
     ) -> _Floats: ...
 
 @final
-class Appraiser:
-    def __new__(cls, model: CongestedModel, watched: _Positions) -> Self: ...
-    # For each design that strands no trips: the gap, the travel time, (trips, cost, surplus) by
-    # class, and the vehicles by layer and watched link.
-    def solve(
-        self, designs: _Options, gap: float, seconds: float, threads: int
-    ) -> list[tuple[float, float, list[tuple[float, float, float]], list[float]] | None]: ...
-
-@final
 class CongestedEvaluator:
-    def __new__(cls, model: CongestedModel) -> Self: ...
-    @property
-    def solves(self) -> int: ...
-    # Writes (travel time, floor under it, gap) into the rows of `out` as designs are finished.
+    # `zones` are nodes in rising order, and `toll_weights` by class.
+    def __new__(
+        cls, model: CongestedModel, zones: list[int], toll_weights: list[float]
+    ) -> Self: ...
+    # As designs are finished, fills their rows of `out`, which begin as NaN: the travel time, a
+    # floor under it, the gap, and then the details. Links in place of options are one design.
+    # The terms are the gap, the gap of close calls, the best travel time and the ceiling.
     def evaluate(
         self,
-        designs: _Options,
+        designs: _Options | LinkCosts,
         out: _Floats,
-        *,
-        gap: float,
-        close_gap: float,
-        best: float,
-        ceiling: float,
+        terms: tuple[float, float, float, float],
+        details: list[str],
         seconds: float,
         threads: int,
         poll: Callable[[], object] | None,
     ) -> None: ...
+    # The same traffic, whose elastic trips grow or shrink from their costs under this design.
+    def anchored(self, design: list[int], gap: float, seconds: float, threads: int) -> Traffic: ...
 
 @final
 class ShortestPathModel:

@@ -101,6 +101,33 @@ def test_a_killed_worker_costs_nothing_but_time(client, workers, problem):
     assert result.evaluations == local.evaluations
 
 
+def test_the_search_goes_on_when_all_workers_die_and_new_ones_come(
+    client, workers, address, problem
+):
+    def replace_all(state):
+        if state.evaluations > 10 and not replaced:
+            replaced.extend(process for process in workers if process.poll() is None)
+            for process in replaced:
+                process.kill()
+                process.wait()
+            workers.append(start_script(WORKER, address))
+
+    replaced = []
+    result = rw.solve(problem, "enumerate", executor=client, progress=replace_all, time_limit=60)
+    assert len(replaced) == 2
+    assert (result.status, result.chosen) == ("optimal", rw.solve(problem, "enumerate").chosen)
+
+
+def test_a_widening_and_an_appraisal_spread(client):
+    model = town()
+    problem = rw.Widening(model, rw.Expansions.by_rule(model, 100))
+    spread, local = (rw.solve(problem, max_evaluations=8, executor=on) for on in (client, None))
+    assert spread.objective == pytest.approx(local.objective, rel=1e-5)
+    problem = rw.ProjectSelection(model)
+    far, near = (problem.appraise([1, 0] * 3, executor=on).projects for on in (client, None))
+    assert far["hours_saved_alone"] == pytest.approx(near["hours_saved_alone"], rel=1e-4, abs=1e-3)
+
+
 def test_a_programme_spreads_its_equilibria_and_keeps_them(client, tmp_path):
     model, file = programme_town(6, elasticity=-0.3), tmp_path / "run.db"
     spread, local, resumed = (rw.Programme(model) for _ in range(3))

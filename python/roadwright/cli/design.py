@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .. import report
 from ..design.problem import Problem
 from ..design.result import Result
-from ..design.wording import bound_note
+from ..design.wording import bound_note, no_design_note
 from ..errors import Interrupted, SearchFailed
 from ..evaluation.cluster import connected
 from ..methods.solving import solve
@@ -149,8 +149,6 @@ def change(before: float, after: float) -> str:
 
 
 def _status_note(result: Result) -> str:
-    if result.status == "infeasible" and result.lower_bound == math.inf:
-        return " (no allowed design gives all trips a route)"
     if math.isinf(result.objective):
-        return " (no design that gives all trips a route was found)"
+        return f" ({no_design_note(result)})"
     return f" ({note})" if (note := bound_note(result)) else ""

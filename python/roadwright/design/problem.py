@@ -5,6 +5,8 @@ from __future__ import annotations
 import copy
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -66,10 +68,8 @@ class Problem(ABC):
         matrix = self.decisions.checked(designs)
         values = np.full(len(matrix), np.nan)
         batch = Batch(thread_count(threads))
-        with self._lock:
-            if self._evaluator is None:
-                self._evaluator = self.new_evaluator()
-            self._evaluator.evaluate(matrix, values, batch)
+        with lasting_evaluator(self) as evaluator:
+            evaluator.evaluate(matrix, values, batch)
         return values
 
     def chosen(self, design: ArrayLike) -> list[str]:
@@ -138,6 +138,15 @@ class Problem(ABC):
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         self._start_afresh()
+
+
+@contextmanager
+def lasting_evaluator(problem: Problem) -> Iterator[Evaluator]:
+    """The one that keeps its warm starts from call to call. One thread has it at a time."""
+    with problem._lock:
+        if problem._evaluator is None:
+            problem._evaluator = problem.new_evaluator()
+        yield problem._evaluator
 
 
 def _default_method(problem: Problem, role: str, *parameters: object) -> Method | None:

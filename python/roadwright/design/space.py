@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-import hashlib
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..assignment.routing import Routing
-from ..evaluation.evaluator import Evaluator
+from ..errors import InputError
+from ..evaluation.digests import digest, sorted_trips
+from ..evaluation.evaluator import Batch, Evaluator
+from ..evaluation.objectives import OutcomeEvaluator
+from ..evaluation.outcomes import Outcomes, outcomes_of
 from ..model.demand import Demand
 from ..model.model import Model
 from ..model.network import Network
+from ..support.arguments import thread_count
 from ..support.arrays import Indices
+from ..support.text import listing
 from .decisions import Designs
-from .problem import Problem
+from .problem import Problem, lasting_evaluator
 
 
 class DesignSpace(ABC):
@@ -69,7 +75,7 @@ class DesignSpace(ABC):
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        return {k: v for k, v in self.__dict__.items() if k not in ("core", "cores")}
+        return {k: v for k, v in self.__dict__.items() if k != "core"}
 
 
 class NetworkProblem(Problem):
@@ -83,6 +89,54 @@ class NetworkProblem(Problem):
     def accuracy(self) -> float:
         # Travel time is off by about the root of the gap, at worst.
         return float(np.sqrt(self.space.gap or 0))
+
+    def outcomes(
+        self,
+        designs: ArrayLike,
+        *,
+        keep: Iterable[str] = (),
+        period: str | None = None,
+        year: int | None = None,
+        threads: int | None = None,
+    ) -> Outcomes:
+        """What traffic does under each row of `designs`, in one period, from one solve for each.
+
+        >>> import roadwright as rw
+        >>> roads = rw.Network(from_node=[1], to_node=[2], capacity=900, free_flow_time=6, b=0)
+        >>> trips = rw.Demand(origin=[1], destination=[2], volume=[100])
+        >>> short = rw.LinkChange("add", 1, 2, capacity=900, free_flow_time=4, b=0)
+        >>> problem = rw.ProjectSelection(roads, trips, [rw.Project("Shortcut", 1, [short])])
+        >>> out = problem.outcomes([[0], [1]], keep=["flow"])
+        >>> out.total_travel_time.tolist(), out.flow.tolist()
+        ([600.0, 400.0], [[100.0, 0.0], [0.0, 100.0]])
+
+        Args:
+            keep: Any of `flow`, `time`, `class_flow` and `zone_cost`, beside the totals.
+            period: Needed if the model has several.
+            year: For a programme: the year whose trips and open projects count.
+        """
+        matrix, batch = self.decisions.checked(designs), Batch(thread_count(threads))
+        with lasting_evaluator(self) as evaluator:
+            if not isinstance(evaluator, OutcomeEvaluator):
+                raise InputError(
+                    f"outcomes are of traffic under congestion, and in this {type(self).__name__} "
+                    "all trips take shortest paths: use evaluate"
+                )
+            measures = evaluator.equilibria.measures
+            states, forecast = self._as_of(matrix, year)
+            asked = measures[0].case.model.scenarios(period=period, year=forecast)
+            have = [one.case.scenario for one in measures]
+            if not (asked := [scenario for scenario in asked if scenario in have]):
+                raise InputError(f"this problem is of the year {self.year}, not of {year}")
+            if len(asked) > 1:
+                raise InputError(
+                    f"the model has {listing(asked, most=12)}: choose with period and year"
+                )
+            return outcomes_of(evaluator.equilibria, have.index(asked[0]), states, keep, batch)
+
+    def _as_of(self, designs: Designs, year: int | None) -> tuple[Designs, int | None]:
+        """The designs of the space that hold in a year, and the forecast year of its trips."""
+        return designs, year
 
     @abstractmethod
     def designed_network(self, design: ArrayLike) -> Network: ...
@@ -100,18 +154,3 @@ class NetworkProblem(Problem):
 
     def fingerprint(self) -> dict[str, str]:
         return self.space.fingerprint()
-
-
-def sorted_trips(routing: Routing) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
-    order = np.lexsort((routing.volume, routing.destination, routing.origin))
-    return routing.origin[order], routing.destination[order], routing.volume[order]
-
-
-def digest(*arrays: ArrayLike) -> str:
-    hashed = hashlib.sha256()
-    for array in arrays:
-        # Adding zero turns -0.0 into 0.0.
-        numbers = (np.asarray(array, dtype=np.float64) + 0.0).astype("<f8")
-        hashed.update(numbers.size.to_bytes(8, "little"))
-        hashed.update(numbers.tobytes())
-    return hashed.hexdigest()

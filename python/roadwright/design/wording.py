@@ -37,6 +37,16 @@ class Wording:
     has_costs: bool = True
 
 
+def no_design_note(result: Result) -> str:
+    """Why a result has no design."""
+    if result.status == "interrupted":
+        which = "the first design" if math.isnan(result.baseline) else "a design that works"
+        return f"the search ended before {which} was solved: allow it more time or evaluations"
+    if result.lower_bound == math.inf:
+        return "no allowed design gives all trips a route"
+    return "no design that gives all trips a route was found"
+
+
 def bound_note(result: Result) -> str:
     """What the lower bound says of a design that it does not prove; empty if there is none.
 

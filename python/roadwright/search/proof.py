@@ -62,6 +62,11 @@ class Proof:
         saving = min(max(self.start - objective, 0), abs(objective))
         return objective - max(tolerance * saving, self.rounding * abs(objective))
 
+    def allow_for(self, error: float) -> None:
+        """The best objective has risen within the solver's error, so the bound does too."""
+        if self.bound is not None and error > 0:
+            self.bound += error
+
     def withdraw(self) -> None:
         self.is_withdrawn, self.bound = True, None
 

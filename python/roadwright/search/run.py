@@ -10,6 +10,7 @@ import numpy as np
 from .. import _core
 from ..design.result import Result, shifted
 from ..errors import Interrupted, SearchFailed
+from .idle import drop_idle
 from .limits import LimitReached
 from .method import Method
 from .search import Search
@@ -25,6 +26,7 @@ def run(search: Search, name: str, method: Method) -> Result:
         except (LimitReached, _core.Stopped):
             cut_short = True
         _settle_checkpoint(search)
+        drop_idle(search)
     except (KeyboardInterrupt, SearchFailed) as cause:
         with suppress(SearchFailed):
             _settle_checkpoint(search)

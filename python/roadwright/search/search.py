@@ -15,6 +15,7 @@ from ..design.moves import Moves
 from ..design.problem import Problem
 from ..design.result import Progress, Result, Status, shifted
 from ..evaluation.evaluator import Evaluator
+from ..evaluation.objectives import OutcomeEvaluator
 from ..support.arguments import thread_count, whole_number
 from ..support.arrays import Floats
 from .evaluators import Evaluators, Metered
@@ -206,6 +207,11 @@ class Search:
         self._statistics.setdefault(table, []).append(row)
 
     def result(self, method: str, *, cut_short: bool = False, interrupted: bool = False) -> Result:
+        if (
+            isinstance(self.evaluator, OutcomeEvaluator)
+            and not self.evaluator.equilibria.is_converged
+        ):
+            self.incumbent.proof.withdraw()
         status: Status = "optimal" if self.is_proven else "feasible"
         if math.isinf(self.best_objective):
             status = "interrupted" if cut_short else "infeasible"

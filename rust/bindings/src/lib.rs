@@ -5,6 +5,7 @@ mod charge;
 mod congested;
 mod edits;
 mod errors;
+mod evaluator;
 mod graph;
 mod links;
 mod runtime;
@@ -20,11 +21,13 @@ mod _core {
     #[pymodule_export]
     use crate::charge::{ChargeModel, Dual};
     #[pymodule_export]
-    use crate::congested::{Appraiser, CongestedEvaluator, CongestedModel, Relaxer};
+    use crate::congested::{CongestedModel, Relaxer};
     #[pymodule_export]
     use crate::edits::{LinkEdits, SharedLinks};
     #[pymodule_export]
     use crate::errors::{Overflow, Stopped, Stranded};
+    #[pymodule_export]
+    use crate::evaluator::CongestedEvaluator;
     #[pymodule_export]
     use crate::graph::{Graph, Topology};
     #[pymodule_export]

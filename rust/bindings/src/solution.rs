@@ -13,7 +13,6 @@ use roadwright_core::{self as core, Control, Link, Objective, Result};
 
 use crate::arrays::vector;
 use crate::runtime::run;
-use crate::traffic::Traffic;
 
 type Column<'py> = Bound<'py, PyArray1<f64>>;
 type Nodes<'py> = Bound<'py, PyArray1<u32>>;
@@ -232,15 +231,10 @@ impl Solution {
     fn class_totals(&self, py: Python<'_>, threads: usize) -> PyResult<Vec<(f64, f64)>> {
         let parallel = self.task.traffic.is_large();
         let tallies = run(py, threads, f64::INFINITY, |control| {
-            equilibrium::tally(self.solved(), parallel, control)
+            let solved = Solved { routes: None, ..self.solved() };
+            equilibrium::tally(solved, (1, |_| 0), parallel, control)
         })?;
         Ok(tallies.iter().map(|tally| (tally.trips, tally.cost)).collect())
-    }
-
-    fn anchored(&self, py: Python<'_>, threads: usize) -> PyResult<Traffic> {
-        run(py, threads, f64::INFINITY, |control| equilibrium::anchored(self.solved(), control))
-            .map(Arc::new)
-            .map(Traffic)
     }
 
     fn select<'py>(

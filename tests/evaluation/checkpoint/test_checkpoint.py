@@ -20,7 +20,7 @@ def problem_of(network=NETWORK, demand=DEMAND, projects=WIDENINGS, budget="40%",
     return rw.ProjectSelection(network, demand, projects, budget=budget, **options)
 
 
-def rows_in(path, table="evaluations"):
+def rows_in(path, table="outcomes WHERE name = 'total_travel_time'"):
     with closing(sqlite3.connect(path)) as database:
         return database.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
 
@@ -61,6 +61,31 @@ def test_a_rerun_that_is_cut_short_still_has_the_best_design(path, problem):
     assert (cut.chosen, cut.objective) == (best.chosen, best.objective)
 
 
+def test_a_widening_goes_on_where_it_stopped(path):
+    def widening(**terms):
+        rows = rw.Expansions.by_rule(NETWORK.replace(length=1), 0.3)
+        return rw.Widening(NETWORK, DEMAND, rows, **terms)
+
+    first = rw.solve(widening(), "quasi-newton", checkpoint=path)
+    again = rw.solve(widening(), "quasi-newton", checkpoint=path)
+    assert first.evaluations > 10
+    assert (again.evaluations, again.objective) == (0, first.objective)
+    cut = rw.solve(widening(cost_factor=0.5), checkpoint=path, time_limit=0)
+    assert cut.objective == pytest.approx(widening(cost_factor=0.5).evaluate(cut.added)[0])
+    assert cut.objective < first.objective
+
+
+def test_an_appraisal_keeps_its_solves(path):
+    def appraised():
+        counts = [0]
+        table = problem_of().appraise([1, 0, 0] * 3, checkpoint=path, progress=counts.append)
+        return table.projects["hours_saved_alone"].tolist(), counts[-1]
+
+    first, solves = appraised()
+    assert solves == rows_in(path) > 20
+    assert appraised() == (first, 0)
+
+
 def assert_refused_and_untouched(path, problem, message):
     before = path.read_bytes()
     with pytest.raises(rw.InputError, match=message) as caught:
@@ -95,9 +120,11 @@ def run_sql(statement):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (run_sql("PRAGMA user_version = 2"), "newer format version 2"),
+        (run_sql("PRAGMA user_version = 3"), "newer format version 3"),
         (run_sql("PRAGMA application_id = 0"), "not a Roadwright checkpoint"),
-        (run_sql("UPDATE evaluations SET objective = 0.9 * objective"), "damaged"),
+        (run_sql("UPDATE outcomes SET value = zeroblob(8)"), "damaged"),
+        (run_sql("UPDATE outcomes SET name = name || 's'"), "damaged"),
+        (run_sql("DROP TABLE outcomes"), "damaged"),
         (run_sql("DROP TABLE evaluations"), "damaged"),
         (lambda path: path.write_text("project,cost\n"), "not a Roadwright checkpoint"),
         (lambda path: path.write_bytes(path.read_bytes()[:-5000]), "damaged"),

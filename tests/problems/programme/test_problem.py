@@ -8,7 +8,6 @@ import pytest
 import roadwright as rw
 from programmes import by_hand, town
 from roadwright.evaluation.evaluator import Batch
-from roadwright.problems.programme.scenario import TRIPS
 
 
 @pytest.mark.parametrize(
@@ -62,13 +61,10 @@ def test_known_induced_traffic(shared, elasticity, trips, benefit):
         )
     )
     assert problem.net_present_value([1] * 10)[0] == pytest.approx(benefit, rel=1e-6)
-    equilibria, every = (
-        problem.new_evaluator().equilibria,
-        (np.ones((1, 10), bool), np.ones((1, 1), bool)),
+    found = problem.new_evaluator().equilibria.outcomes(
+        0, np.ones((1, 10), np.uint8), ("class_trips",), Batch()
     )
-    equilibria.solve(*every, Batch())
-    found = equilibria.yearly(*every, lambda _, figures: figures[:, TRIPS])
-    assert found.item() == pytest.approx(trips, rel=1e-6)
+    assert found["class_trips"].item() == pytest.approx(trips, rel=1e-6)
 
 
 def test_warm_elastic_solves_are_the_cold_ones():

@@ -65,7 +65,7 @@ def test_repeats_come_from_the_cache():
     problem = rw.ProjectSelection(network, demand, [shortcut])
     problem.evaluate([[0], [1], [1], [0], [1]])
     assert problem.evaluate([[1], [0]]) == pytest.approx([552, 498])
-    assert problem._evaluator.cores[0].solves == 2
+    assert problem._evaluator.equilibria.solves == 2
 
 
 def closing(name, **link):

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 import roadwright as rw
 from networks import every_design, grid
-from roadwright import LinkChange, Project
+from roadwright import Batch, LinkChange, Project
+from roadwright.evaluation.solver import Terms
 
 TOLL_ROAD = Path(__file__).with_name("toll-road")
 PROVING = ["auto", "enumerate", "exact"]
@@ -90,12 +91,11 @@ def test_a_toll_road_that_the_warm_start_does_not_use(method):
 @given(tolled_problems(), st.sampled_from([1e-2, 1e-4, 1e-6]))
 def test_the_floor_of_a_rough_solve_is_below_the_equilibrium(problem, gap):
     designs = every_design(len(problem.decisions))[::37]
-    rough = np.full((len(designs), 3), np.nan)
     # With nothing to beat, every floor is worked out and every solve may end at the first.
-    terms = {"close_gap": 1e-10, "best": -np.inf, "seconds": np.inf, "threads": 1, "poll": None}
     for ceiling in (np.inf, -np.inf):
-        (core,) = problem.new_evaluator().cores
-        core.evaluate(designs[:1], rough[:1], gap=1e-10, ceiling=np.inf, **terms)
-        core.evaluate(designs, rough, gap=gap, ceiling=ceiling, **terms)
+        equilibria, cells = problem.new_evaluator().equilibria, []
+        equilibria.fill([], [(0, designs[:1], ())], Batch(1))
+        equilibria.fill(cells, [(0, designs, ())], Batch(1), Terms(gap, 1e-10, -np.inf, ceiling))
+        (rough,) = cells
         assert np.isfinite(rough[rough[:, 2] > 1e-10, 1]).all()
         assert (rough[:, 1] <= problem.evaluate(designs) * (1 + 1e-7)).all()

@@ -128,7 +128,6 @@ def test_methods_can_be_compared(share_cache):
     [
         ({"method": "tabu"}, "use auto or quasi-newton"),
         ({"method": "exact"}, "use auto or quasi-newton"),
-        ({"checkpoint": "unused"}, "cannot have a checkpoint"),
         ({"start": [2000]}, "may gain 0 to 1800"),
         ({"start": [np.nan]}, "may gain 0 to 1800"),
         ({"start": [450]}, "no whole number of steps"),

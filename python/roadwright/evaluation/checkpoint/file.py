@@ -43,6 +43,7 @@ class CheckpointFile:
         self.path = path.absolute()
         self.evaluations: dict[bytes, float] = {}
         self.relaxations: dict[bytes, bytes] = {}
+        self.outcomes: dict[tuple[bytes, str], bytes] = {}
         try:
             self._open(Path(os.path.realpath(path)), fingerprint)
         except OSError as error:
@@ -55,7 +56,7 @@ class CheckpointFile:
                 f"{path} {_sentence(complaint)} It is left untouched: {advice} another file"
             ) from None
 
-    def append(self, table: str, rows: Iterable[tuple[bytes, float | bytes]]) -> None:
+    def append(self, table: str, rows: Iterable[tuple[Any, float | bytes]]) -> None:
         """Writes all of the rows or none. While the file is locked, they go beside it."""
         new = [(table, key, value) for key, value in rows]
         if not new:
@@ -126,11 +127,9 @@ class CheckpointFile:
     def _load(self, fingerprint: dict[str, str]) -> None:
         # The waiting rows come first, lest another run move them in between the two reads.
         self._waiting.gather()
-        by_table: dict[str, dict[bytes, Any]]
-        by_table = {"evaluations": self.evaluations, "relaxations": self.relaxations}
         stored = tables.read(self._database, fingerprint)
         for table, key, value in chain(self._waiting.rows(), stored):
-            by_table[table][key] = value
+            getattr(self, table)[key] = value
 
     def _store(self, rows: list[Row], *, patient: bool) -> bool:
         """Commits the rows and all that wait, unless the file is locked."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -25,18 +25,22 @@ class Checkpoint:
         self._file = CheckpointFile(path, _fingerprint(problem))
         self._saved_at = -math.inf
         self._derive: Callable[[Designs], Floats] | None = None
+        self._designs: Callable[[], Designs] | None = None
 
-    def derive_objectives(self, derive: Callable[[Designs], Floats]) -> None:
-        """For objectives that follow from the stored answers and from more than the fingerprint
-        holds. They are then worked out when recalled, and never stored."""
-        self._derive = derive
+    def derive_objectives(
+        self, derive: Callable[[Designs], Floats], designs: Callable[[], Designs] | None = None
+    ) -> None:
+        """For objectives that follow from the stored outcomes. They are worked out when recalled,
+        and never stored. `designs` lists those that have one, if that can be done."""
+        self._derive, self._designs = derive, designs
 
     def recall(self, designs: Designs) -> Floats:
         """The stored objectives, and NaN where there is none."""
-        if self._derive is not None:
-            return self._derive(designs)
-        stored = self._file.evaluations
-        return np.array([stored.get(design.tobytes(), math.nan) for design in designs])
+        values = np.full(len(designs), math.nan) if self._derive is None else self._derive(designs)
+        if stored := self._file.evaluations:
+            pairs = zip(designs, values.tolist(), strict=True)
+            return np.array([stored.get(design.tobytes(), value) for design, value in pairs])
+        return values
 
     def save(self, designs: Designs, values: Floats) -> None:
         """Stores the values that are finished and new."""
@@ -58,12 +62,20 @@ class Checkpoint:
     ) -> tuple[Designs, float] | None:
         """The best allowed design in the file, if it lies below a value."""
         better = [(value, key) for key, value in self._file.evaluations.items() if value < below]
+        dtype = np.dtype(np.uint8)
+        if self._derive and self._designs and len(listed := self._designs()):
+            values, dtype = self._derive(listed), listed.dtype
+            better += [
+                (float(values[r]), listed[r].tobytes()) for r in np.flatnonzero(values < below)
+            ]
         better.sort()
         for first in range(0, len(better), 1024):
-            values, keys = zip(*better[first : first + 1024], strict=True)
-            designs = np.frombuffer(b"".join(keys), np.uint8).reshape(len(keys), len(keys[0]))
+            objectives, keys = zip(*better[first : first + 1024], strict=True)
+            designs = np.frombuffer(b"".join(keys), dtype).reshape(
+                len(keys), len(keys[0]) // dtype.itemsize
+            )
             for row in np.flatnonzero(allows(designs)):
-                return designs[row], values[row]
+                return designs[row], objectives[row]
         return None
 
     def relaxations(self, questions: list[bytes], solve: Callable[[Indices], Floats]) -> Floats:
@@ -84,17 +96,31 @@ class Checkpoint:
         stored = self._file.relaxations
         return {question: np.frombuffer(answer, "<f8") for question, answer in stored.items()}
 
-    def save_answers(self, answers: Mapping[bytes, Floats]) -> None:
-        stored = self._file.relaxations
-        new = {
-            key: row.astype("<f8").tobytes() for key, row in answers.items() if key not in stored
+    def outcomes(self, tag: bytes) -> dict[str, tuple[list[bytes], Floats]]:
+        """Those of one period and year. By name: the designs, and a row of numbers for each."""
+        found: dict[str, dict[bytes, bytes]] = {}
+        for (question, name), value in self._file.outcomes.items():
+            if question.startswith(tag):
+                found.setdefault(name, {})[question[len(tag) :]] = value
+        return {
+            name: (list(rows), np.array([np.frombuffer(value, "<f8") for value in rows.values()]))
+            for name, rows in found.items()
         }
-        self._file.append("relaxations", new.items())
+
+    def save_outcomes(self, tag: bytes, keys: Sequence[bytes], found: Mapping[str, Floats]) -> None:
+        stored = self._file.outcomes
+        new = {
+            (tag + key, name): row.tobytes()
+            for name, values in found.items()
+            for key, row in zip(keys, values.astype("<f8"), strict=True)
+            if (tag + key, name) not in stored
+        }
+        self._file.append("outcomes", new.items())
         stored.update(new)
 
     def close(self) -> None:
         # It would keep an evaluator, and so all its routes, until the next garbage collection.
-        self._derive = None
+        self._derive = self._designs = None
         self._file.close()
 
 

@@ -14,11 +14,19 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"RdWr", "big")
-_SCHEMA = (
-    f"PRAGMA application_id = {_APPLICATION_ID}",
+# What version 2 adds. A file of version 1 gains it with its first outcome.
+_UPGRADE = (
     f"PRAGMA user_version = {FORMAT_VERSION}",
+    """CREATE TABLE IF NOT EXISTS outcomes (
+        question BLOB, name TEXT, value BLOB NOT NULL, checksum INTEGER NOT NULL,
+        PRIMARY KEY (question, name)
+    ) WITHOUT ROWID""",
+)
+_SCHEMA = (
+    *_UPGRADE,
+    f"PRAGMA application_id = {_APPLICATION_ID}",
     "CREATE TABLE fingerprint (part TEXT PRIMARY KEY, value TEXT NOT NULL)",
     """CREATE TABLE evaluations (
         design BLOB PRIMARY KEY, objective REAL NOT NULL, checksum INTEGER NOT NULL
@@ -27,11 +35,11 @@ _SCHEMA = (
         question BLOB PRIMARY KEY, answer BLOB NOT NULL, checksum INTEGER NOT NULL
     ) WITHOUT ROWID""",
 )
-_VALUE_TYPES = {"evaluations": float, "relaxations": bytes}
+_VALUE_TYPES = {"evaluations": float, "relaxations": bytes, "outcomes": bytes}
 NOT_OURS = "is not a Roadwright checkpoint, or is damaged"
 
-# The table, the key and the value.
-Row = tuple[str, bytes, Any]
+# The table, the key and the value. The key of an outcome is its question and its name.
+Row = tuple[str, Any, Any]
 
 
 class Unusable(Exception):
@@ -62,7 +70,8 @@ def create(database: sqlite3.Connection, fingerprint: dict[str, str]) -> None:
     database.executemany("INSERT INTO fingerprint VALUES (?, ?)", fingerprint.items())
 
 
-def check_header(database: sqlite3.Connection) -> None:
+def check_header(database: sqlite3.Connection) -> int:
+    """Returns the format version."""
     (application,) = database.execute("PRAGMA application_id").fetchone()
     (version,) = database.execute("PRAGMA user_version").fetchone()
     if application != _APPLICATION_ID or version < 1:
@@ -72,11 +81,12 @@ def check_header(database: sqlite3.Connection) -> None:
             f"has the newer format version {version}, and this Roadwright reads up to "
             f"{FORMAT_VERSION}"
         )
+    return int(version)
 
 
 def read(database: sqlite3.Connection, fingerprint: dict[str, str]) -> Iterator[Row]:
     """Every row, once the file is known to be sound and of this problem."""
-    check_header(database)
+    version = check_header(database)
     if database.execute("PRAGMA integrity_check(1)").fetchall() != [("ok",)]:
         raise Unusable("is damaged")
     stored = dict(database.execute("SELECT part, value FROM fingerprint"))
@@ -85,19 +95,33 @@ def read(database: sqlite3.Connection, fingerprint: dict[str, str]) -> Iterator[
     if other := [part for part, value in fingerprint.items() if stored[part] != value]:
         raise Unusable(f"belongs to another problem (other {' and '.join(other)})")
     for table, kind in _VALUE_TYPES.items():
+        if table == "outcomes" and version < 2:
+            continue
+        types = (bytes, str, kind) if table == "outcomes" else (bytes, kind)
         # Fetched at once, so that writers are not kept waiting while the rows are checked.
-        for key, value, checksum in database.execute(f"SELECT * FROM {table}").fetchall():
-            typed = isinstance(key, bytes) and isinstance(value, kind)
-            if not typed or checksum != _checksum(key, value):
+        for *cells, checksum in database.execute(f"SELECT * FROM {table}").fetchall():
+            if tuple(map(type, cells)) != types or checksum != _checksum(*cells):
                 raise Unusable(f"is damaged (a row of its {table} fails its checksum)")
-            yield table, key, value
+            yield table, tuple(cells[:2]) if table == "outcomes" else cells[0], cells[-1]
 
 
 def insert(database: sqlite3.Connection, rows: Iterable[Row]) -> None:
     for table, run in groupby(rows, key=itemgetter(0)):
-        checked = ((key, value, _checksum(key, value)) for _, key, value in run)
-        database.executemany(f"INSERT OR IGNORE INTO {table} VALUES (?, ?, ?)", checked)
+        is_named = table == "outcomes"
+        if is_named and check_header(database) < FORMAT_VERSION:
+            for statement in _UPGRADE:
+                database.execute(statement)
+        listed = ((*key, value) if is_named else (key, value) for _, key, value in run)
+        database.executemany(
+            f"INSERT OR IGNORE INTO {table} VALUES (?, ?, ?{', ?' * is_named})",
+            ((*cells, _checksum(*cells)) for cells in listed),
+        )
 
 
-def _checksum(key: bytes, value: float | bytes) -> int:
-    return zlib.crc32(key + (value if isinstance(value, bytes) else struct.pack("<d", value + 0.0)))
+def _checksum(*cells: bytes | str | float) -> int:
+    checksum = 0
+    for cell in cells:
+        if not isinstance(cell, bytes):
+            cell = cell.encode() if isinstance(cell, str) else struct.pack("<d", cell + 0.0)
+        checksum = zlib.crc32(cell, checksum)
+    return checksum

@@ -2,28 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...appraisal.valuation import Valuation
 from ...design.decisions import Designs
+from ...evaluation.evaluator import Batch, Evaluator
 from ...support.arrays import Flags, Floats
 from ..projects.appraisal import Appraiser, Trial, ratios
 from ..projects.appraisal_table import Columns
-from .equilibria import Measure
+from .evaluator import Figure, ProgrammeEvaluator
 from .problem import Programme
-from .scenario import Scenario
 from .timeline import weighted
 
 
 class ProgrammeAppraiser(Appraiser):
     def __init__(
-        self, problem: Programme, design: ArrayLike, threads: int | None, seconds: float
+        self,
+        problem: Programme,
+        design: ArrayLike,
+        evaluator: Evaluator,
+        batch: Callable[[], Batch],
     ) -> None:
-        evaluator = problem.informed().new_evaluator()
+        assert isinstance(evaluator, ProgrammeEvaluator)
         self._stages, self._timeline = problem.decisions, problem.timeline
-        self._equilibria = evaluator.equilibria
-        work = problem.space.size
-        super().__init__(problem, design, evaluator, threads=threads, seconds=seconds, work=work)
+        self._programmes = evaluator
+        super().__init__(problem, design, evaluator, batch, work=problem.space.size)
 
     def terms(self, options: Designs) -> Columns:
         return {
@@ -43,7 +49,9 @@ class ProgrammeAppraiser(Appraiser):
         last = np.arange(shares.shape[1]) == np.flatnonzero(shares.any(axis=0))[-1]
         shares = np.tile(last.astype(np.float64), (len(options), 1))
         return {
-            "hours_saved": self._saved(trial.before != 0, trial.after != 0, shares, Scenario.hours),
+            "hours_saved": self._saved(
+                trial.before != 0, trial.after != 0, shares, Valuation.hours
+            ),
             "benefit": benefits,
             "net_value": gains,
             "ratio": ratios(benefits, self._present_costs(options)),
@@ -54,14 +62,14 @@ class ProgrammeAppraiser(Appraiser):
         sets = timeline.open_sets(self.design, timeline.years.astype(np.float64))
         spending = np.zeros(len(sets))
         spending[self._stages.years - timeline.years[0]] = self._stages.spending(self.design)
-        travel = self._saved(np.zeros_like(sets), sets, shares, Scenario.money)
+        travel = self._saved(np.zeros_like(sets), sets, shares, Valuation.cost)
         other = sets @ timeline.yearly_benefits
         net = travel + other - spending
         return {
             "year": timeline.years,
             "discount_factor": timeline.discount,
             "spending": spending,
-            "hours_saved": self._saved(np.zeros_like(sets), sets, shares, Scenario.hours),
+            "hours_saved": self._saved(np.zeros_like(sets), sets, shares, Valuation.hours),
             "travel_benefit": travel,
             "other_benefit": other,
             "net_benefit": net,
@@ -72,10 +80,10 @@ class ProgrammeAppraiser(Appraiser):
     def _present_costs(self, options: Designs) -> Floats:
         return np.asarray(self._timeline.present_costs[self.everyone, options])
 
-    def _saved(self, before: Flags, after: Flags, shares: Floats, measure: Measure) -> Floats:
+    def _saved(self, before: Flags, after: Flags, shares: Floats, figure: Figure) -> Floats:
         """By row of open sets, in a year that is made of those `shares` of the forecast years."""
         sets, wanted = np.vstack([before, after]), np.vstack([shares, shares]) > 0
-        self._equilibria.solve(sets, wanted, self.batch)
-        old, new = np.split(self._equilibria.yearly(sets, wanted, measure), 2)
+        self._programmes.solve(sets, wanted, self.batch(), figure)
+        old, new = np.split(self._programmes.yearly(sets, wanted, figure), 2)
         with np.errstate(invalid="ignore"):
             return weighted(old - new, shares)

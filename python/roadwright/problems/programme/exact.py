@@ -23,8 +23,8 @@ from ...errors import InputError
 from ...search.method import Method
 from ...search.search import Search
 from ...support.arrays import Flags, Floats, Indices
-from .equilibria import distinct
 from .evaluator import evaluator_of, travel_costs
+from .open_sets import distinct
 from .problem import Programme
 from .ranking import ranked
 from .stages import StagedDecisions

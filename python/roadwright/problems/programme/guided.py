@@ -155,5 +155,5 @@ class Guided:
         self._learn(*self._evaluator.requests(designs))
 
     def _learn(self, sets: Flags, wanted: Flags) -> None:
-        baseline, yearly = self._problem.timeline.baseline, self._evaluator.equilibria.yearly
+        baseline, yearly = self._problem.timeline.baseline, self._evaluator.yearly
         self._training.add(sets & ~baseline, yearly(sets, wanted) - yearly(sets & baseline, wanted))

@@ -12,7 +12,7 @@ import numpy as np
 from ...design.decisions import Designs
 from ...heuristics.surrogate.interactions import InteractionModel
 from ...support.arrays import Flags, Floats
-from .equilibria import distinct
+from .open_sets import distinct
 from .packing import StagedQuadratic
 from .solo_impacts import bounded
 from .timeline import Timeline

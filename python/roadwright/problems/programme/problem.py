@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Collection, Iterable
+import os
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...appraisal.valuation import Valuation
 from ...design.congested import CongestedSpace
 from ...design.decisions import Designs, one_design
 from ...design.result import Result
 from ...design.space import NetworkProblem
 from ...design.wording import Wording
+from ...evaluation.cache import Ledger, Memory
+from ...evaluation.link_states import joint_fingerprint
+from ...evaluation.measures import Measures
+from ...evaluation.resources import Resources
 from ...model.model import Model
 from ...model.network import Network
 from ...model.projects import Project
@@ -26,10 +32,8 @@ from ..projects.building import built_network
 from ..projects.problem import candidates, laid_out
 from ..projects.space import designed_model, project_space
 from .checks import checked_terms, served_today, warn_of_idle_projects, warn_of_thin_demand
-from .equilibria import Equilibria, Ledger, Memory
 from .evaluator import ProgrammeEvaluator
 from .result import ProgrammeResult
-from .scenario import Scenario, joint_digest
 from .stages import StagedDecisions, funded
 from .timeline import Timeline
 
@@ -106,11 +110,11 @@ class Programme(NetworkProblem):
         self.timeline = Timeline(self.terms, forecasts, self.decisions, self.projects)
         self.scenarios = [
             [
-                Scenario(self.space, part, self.layout, self.space.accuracy.plain)
-                for part in self.space.parts
-                if part.case.scenario.year == year
+                Valuation(Measures(states, baseline.astype(np.uint8)))
+                for states in self.space.states
+                if states.case.scenario.year == year
             ]
-            for year in forecasts
+            for year, baseline in zip(forecasts, self.timeline.baselines, strict=True)
         ]
         self.memory = Memory()
 
@@ -138,15 +142,28 @@ class Programme(NetworkProblem):
         return (self.opening_years(design) <= whole_number("year", year)).astype(np.uint8)
 
     def appraise(
-        self, design: ArrayLike, *, threads: int | None = None, seconds: float = math.inf
+        self,
+        design: ArrayLike,
+        *,
+        threads: int | None = None,
+        seconds: float = math.inf,
+        checkpoint: str | os.PathLike[str] | None = None,
+        executor: Any = None,
+        progress: Callable[[int], object] | None = None,
     ) -> AppraisalTable:
         """What each candidate is worth, alone and given the rest of a programme.
 
         No equilibrium of an earlier search is solved again. What `seconds` do not allow is NaN.
+
+        Args:
+            checkpoint, executor: As for `solve`.
+            progress: Called now and then with the number of equilibria solved.
         """
         from .appraisal import ProgrammeAppraiser
 
-        return ProgrammeAppraiser(self, design, threads, seconds).table()
+        resources = Resources(threads, seconds, checkpoint, executor, progress)
+        with resources.evaluating(self.informed()) as (evaluator, batch):
+            return ProgrammeAppraiser(self, design, evaluator, batch).table()
 
     def revised(self, **changes: Any) -> Programme:
         """The programme of `model.replace(**changes)`. It keeps the equilibria that still hold,
@@ -155,7 +172,7 @@ class Programme(NetworkProblem):
         other = Programme(model, model.projects, gap=self._gap)
         if self.decisions.included or self.decisions.excluded:
             other = other.restricted(self.decisions.included, self.decisions.excluded)
-        other.memory = Memory(self.memory.passed_on().inherited, Ledger(self.memory.ledger.known))
+        other.memory = Memory(self.memory.passed_on().inherited, Ledger(self.memory.ledger.caches))
         return other
 
     def with_budget(self, budget: float | str | None) -> Programme:
@@ -185,14 +202,12 @@ class Programme(NetworkProblem):
         return other
 
     def new_evaluator(self) -> ProgrammeEvaluator:
-        equilibria = Equilibria(self.scenarios, self.memory)
-        return ProgrammeEvaluator(self.timeline, equilibria)
+        gap = self.space.accuracy.plain
+        return ProgrammeEvaluator(self.timeline, self.scenarios, gap, self.memory)
 
     def fingerprint(self) -> dict[str, str]:
         """Money and years play no part: a checkpoint holds equilibria, each under its own tag."""
-        every = [scenario.digests for own in self.scenarios for scenario in own]
-        parts = ("network", "demand", "decisions", "tolerance")
-        return {part: joint_digest(*(own[part] for own in every)) for part in parts}
+        return joint_fingerprint(self.space.states, self.space.accuracy.plain)
 
     def designed_network(self, design: ArrayLike) -> Network:
         """The network once all of a programme is open."""
@@ -230,6 +245,12 @@ class Programme(NetworkProblem):
             + (f" of {amount(stage.budget)}" if math.isfinite(stage.budget) else "")
             for stage, spent in zip(self.stages, paid, strict=True)
         }
+
+    def _as_of(self, designs: Designs, year: int | None) -> tuple[Designs, int | None]:
+        """Without a year, all that is built is open."""
+        opens = self.decisions.opening_years(designs)
+        is_open = opens < math.inf if year is None else opens <= whole_number("year", year)
+        return is_open.astype(np.uint8), year if self.model.years else None
 
     def _built(self, design: ArrayLike) -> list[int]:
         return [int(year < math.inf) for year in self.opening_years(design)]

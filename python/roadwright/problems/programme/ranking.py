@@ -19,8 +19,8 @@ from ...search.method import Method
 from ...search.run import begin
 from ...search.search import Search
 from ...support.arrays import Floats
-from .equilibria import distinct_requests
 from .evaluator import evaluator_of, travel_costs
+from .open_sets import distinct_requests
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def ranked(search: Search) -> tuple[Designs, float]:
         net_present_value=search.baseline - value,
         evaluations=search.evaluations,
         seconds=search.seconds,
-        equilibria=len(evaluator_of(search).equilibria.known),
+        equilibria=sum(len(cache.rows) for cache in evaluator_of(search).equilibria.caches),
     )
     return design, value
 
@@ -86,7 +86,7 @@ def sets_to_rank(search: Search) -> int:
     for _, before, after in _ranker(search).first_offers():
         sets, wanted = evaluator.requests(np.vstack([before, after]))
         firsts, _, wanted = distinct_requests(sets, wanted)
-        costs = evaluator.equilibria.yearly(sets := sets[firsts], wanted)
+        costs = evaluator.yearly(sets := sets[firsts], wanted)
         is_new = (np.isnan(costs) & wanted).any(axis=1)
         missing.update(map(bytes, np.packbits(sets[is_new], axis=1)))
     return len(missing)
@@ -101,4 +101,4 @@ def _objectives(search: Search, designs: Designs) -> Floats:
     """Only new sets count as evaluations, since each stage asks after the same ones."""
     evaluator = evaluator_of(search)
     travel_costs(search, *evaluator.requests(designs))
-    return evaluator.objectives(designs)
+    return evaluator.known(designs)

@@ -22,10 +22,11 @@ def guessed_impacts(search: Search, problem: Programme) -> Floats:
         built = (owed | problem.timeline.baselines[year]).astype(np.uint8)
         for scenario in problem.scenarios[year]:
             search.check_limits()
+            part = scenario.measures.states.part
             alone = CongestedSpace(
-                [scenario.part], space.option_counts, space.settings, scenario.gap
+                [part], space.option_counts, space.settings, space.accuracy.plain
             )
-            trips = [routing.volume.sum() for routing in scenario.part.case.routings]
+            trips = [routing.volume.sum() for routing in part.case.routings]
             worth = scenario.worth @ trips / (sum(trips) or 1)
             impacts[year] += worth * Guesser(alone, search.threads)(built, search.seconds_left)
     return np.where(owed | decisions.baseline, 0, impacts)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -21,7 +21,6 @@ from ...heuristics.ranking import Ranking
 from ...search.limits import LimitReached
 from ...search.run import begin
 from ...search.search import Search
-from ...support.arguments import number, thread_count
 from ...support.arrays import Flags, Floats, Indices
 from ...support.text import listing
 from .appraisal_table import AppraisalTable, Columns
@@ -57,15 +56,12 @@ class Appraiser(ABC):
         problem: Problem,
         design: ArrayLike,
         evaluator: Evaluator,
+        batch: Callable[[], Batch],
         *,
-        threads: int | None,
-        seconds: float,
         work: int,
         unit: float = 1.0,
     ) -> None:
-        self.threads, self.unit, self._work = threads, unit, work
-        seconds = seconds if seconds == math.inf else number("seconds", seconds)
-        self._deadline = time.perf_counter() + seconds
+        self.batch, self.unit, self._work = batch, unit, work
         self._problem, self._decisions = problem, problem.decisions
         self.design = one_design(self._decisions, design)
         self._evaluator, self._cache = evaluator, Cached(evaluator)
@@ -96,10 +92,6 @@ class Appraiser(ABC):
 
     def years(self) -> Columns:
         return {}
-
-    @property
-    def batch(self) -> Batch:
-        return Batch(thread_count(self.threads), max(self._deadline - time.perf_counter(), 0))
 
     def table(self) -> AppraisalTable:
         years, chosen = self.years(), self.design != 0
@@ -132,7 +124,7 @@ class Appraiser(ABC):
         values = np.full(len(designs), math.nan)
         if len(designs):
             with suppress(_core.Stopped):
-                self._cache.evaluate(designs, values, self.batch)
+                self._cache.evaluate(designs, values, self.batch())
         return values
 
     def _gains(self, trial: Trial) -> Floats:
@@ -154,11 +146,11 @@ class Appraiser(ABC):
         return Trial(before, after)
 
     def _ranking(self) -> Result | None:
-        seconds = self.batch.seconds
+        threads, seconds = self.batch().threads, self.batch().seconds
         search = Search(
             self._problem,
             time_limit=seconds if math.isfinite(seconds) else None,
-            threads=self.threads,
+            threads=threads or None,
             evaluator=self._evaluator,
         )
         with suppress(LimitReached, _core.Stopped):

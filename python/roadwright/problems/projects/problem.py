@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+import os
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -15,6 +16,7 @@ from ...design.serving import served_space
 from ...design.space import NetworkProblem
 from ...design.wording import Wording
 from ...errors import InputError
+from ...evaluation.resources import Resources
 from ...model.demand import Demand
 from ...model.model import Model, as_model
 from ...model.network import Network
@@ -128,23 +130,29 @@ class ProjectSelection(NetworkProblem):
         return designed_model(self.model, self.layout, one_design(self.decisions, design).tolist())
 
     def appraise(
-        self, design: ArrayLike, *, threads: int | None = None, seconds: float = math.inf
+        self,
+        design: ArrayLike,
+        *,
+        threads: int | None = None,
+        seconds: float = math.inf,
+        checkpoint: str | os.PathLike[str] | None = None,
+        executor: Any = None,
+        progress: Callable[[int], object] | None = None,
     ) -> AppraisalTable:
         """The hours that each candidate saves, alone and given the rest of a design.
 
         What `seconds` do not allow is NaN.
+
+        Args:
+            checkpoint, executor: As for `solve`.
+            progress: Called now and then with the number of equilibria solved.
         """
         from .appraisal import HoursAppraiser
 
-        return HoursAppraiser(
-            self,
-            design,
-            self.new_evaluator(),
-            threads=threads,
-            seconds=seconds,
-            work=self.space.size,
-            unit=1 / self.model.units.per_hour,
-        ).table()
+        resources = Resources(threads, seconds, checkpoint, executor, progress)
+        with resources.evaluating(self) as (evaluator, batch):
+            work, unit = self.space.size, 1 / self.model.units.per_hour
+            return HoursAppraiser(self, design, evaluator, batch, work=work, unit=unit).table()
 
     def __repr__(self) -> str:
         return f"<ProjectSelection: {len(self.projects)} projects, budget {self.budget:g}>"

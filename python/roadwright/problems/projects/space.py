@@ -11,6 +11,7 @@ from ...assignment.junctions import turn_delays
 from ...assignment.link_costs import LinkCosts, warn_of_unknown_uses
 from ...design.congested import CongestedSpace, Part
 from ...model.model import Model, Scenario
+from ...model.network import Network
 from ...model.periods import with_networks
 from .building import built_network, built_turn, touched_links
 from .links import Layout
@@ -36,11 +37,12 @@ def project_space(
         for t, at in zip(layout.turn_touches, turns, strict=True)
     ]
     counts = np.full(len(layout.projects), 2, dtype=np.uint8)
-    return CongestedSpace([_part(case, layout, turns) for case in cases], counts, settings, gap)
+    built = [touched_links(case.network, layout.touches) for case in cases]
+    parts = [_part(case, links, layout, turns) for case, links in zip(cases, built, strict=True)]
+    return CongestedSpace(parts, counts, settings, gap, built)
 
 
-def _part(case: Case, layout: Layout, turns: Sequence[int]) -> Part:
-    built = touched_links(case.network, layout.touches)
+def _part(case: Case, built: Network, layout: Layout, turns: Sequence[int]) -> Part:
     warn_of_unknown_uses(case.model, built)
     is_closed = np.array([touch.change.action == "close" for touch in layout.touches], dtype=bool)
     states = case.costs(built)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...model.network import Network
 from ...support.arrays import Floats, Indices
-from .equilibria import Sites
+from .evaluator import Sites
 
 Street = tuple[int, int]  # the positions of its two nodes, the lower first
 

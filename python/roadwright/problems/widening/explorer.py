@@ -16,7 +16,7 @@ from ...search.search import Search
 from ...support.arrays import Floats
 from .bound import SystemOptimum
 from .descent import Descent, Point
-from .equilibria import WideningEvaluator
+from .evaluator import WideningEvaluator
 from .lanes import Lanes
 from .problem import Widening
 from .smoothing import NARROW, smoothed
@@ -66,7 +66,8 @@ class Explorer:
 
     def point(self, added: Floats) -> Point:
         search = self.search
-        time = search.value(added) - self.problem.cost_factor * float(self.amounts.cost(added))
+        with self._evaluator.keeping_slopes():
+            time = search.value(added) - self.problem.cost_factor * float(self.amounts.cost(added))
         slopes = self._evaluator.slopes(added, Batch(search.threads, search.seconds_left))
         self._latest = Point(added, max(time, 0), slopes)
         return self._latest

@@ -19,6 +19,7 @@ from ...design.serving import served_space
 from ...design.space import NetworkProblem
 from ...design.wording import Wording
 from ...errors import InputError
+from ...evaluation.link_states import joint_fingerprint
 from ...model.demand import Demand
 from ...model.model import Model, as_model
 from ...model.network import Network
@@ -30,7 +31,7 @@ from ...support.messages import and_more, warn
 from ...support.text import amount
 from .amounts import Amounts
 from .corridors import Corridor, corridors_of
-from .equilibria import Sites, WideningEvaluator
+from .evaluator import Sites, WidenedLinks, WideningEvaluator
 from .expansions import Expansions
 from .result import WideningResult
 
@@ -115,6 +116,7 @@ class Widening(NetworkProblem):
         self.model, self.space = served_space(
             model, space_of, drop=drop_stranded, advice="No widening gives them one"
         )
+        self._periods = [WidenedLinks(part, self.sites) for part in self.space.parts]
         case = self.space.parts[0].case
         self.demand = case.cost_weights.baked(self.network, case.routings[0].demand)[1]
 
@@ -232,8 +234,8 @@ class Widening(NetworkProblem):
         return np.asarray(one_design(self.decisions, added), dtype=np.float64)
 
     def new_evaluator(self) -> WideningEvaluator:
-        cases, gap = [part.case for part in self.space.parts], self.space.accuracy.plain
-        return WideningEvaluator(cases, self.sites, self.decisions, self.cost_factor, gap)
+        gap = self.space.accuracy.plain
+        return WideningEvaluator(self._periods, self.decisions, self.cost_factor, gap)
 
     def concluded(self, result: Result) -> WideningResult:
         known = {field.name: getattr(result, field.name) for field in fields(Result)}
@@ -243,10 +245,8 @@ class Widening(NetworkProblem):
         return WideningResult(**known, cost_factor=self.cost_factor)
 
     def fingerprint(self) -> dict[str, str]:
-        raise InputError(
-            "a widening cannot have a checkpoint, as no step of it is met twice. In Python, go on "
-            "from an earlier result with start=result.added"
-        )
+        """Costs, limits and the budget play no part: a checkpoint holds travel times."""
+        return joint_fingerprint(self._periods, self.space.accuracy.plain)
 
     def report_sections(self, result: Result) -> dict[str, dict[str, str]]:
         facts = {

@@ -12,6 +12,7 @@ from ...assignment.counts import CountComparison
 from ...design.decisions import Designs
 from ...design.problem import Problem
 from ...design.result import Result
+from ...design.wording import no_design_note
 from ...model.model import Model
 from ...support.arrays import Floats
 from ..blocks import Answer, Block, Fact, Facts, Note, Section, Table, measured, shares, words
@@ -71,7 +72,7 @@ class DesignPage:
     def answer(self) -> Answer:
         sure = Note(certainty(self.result, self.measure, self.gain))
         if math.isinf(self.result.objective):
-            return Answer("No design was found that gives all trips a route.", [sure])
+            return Answer(f"{no_design_note(self.result).capitalize()}.", [sure])
         return Answer(self.sentence(), [Facts(list(self.facts())), sure, *self.choice()])
 
     def sections(self) -> Iterator[Section]:

@@ -1,18 +1,14 @@
-//! Evaluates designs under congestion: total travel time at user equilibrium.
+//! Evaluates designs under congestion: total travel time at user equilibrium, and its details.
 
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::floor::Outlook;
+use super::details::{Detail, nothing};
+use super::floor::{Floors, Outlook};
 use super::waves::{CongestedModel, Loaded, Waves, goal};
-use crate::equilibrium::{Convergence, Solver, needs_split};
+use crate::equilibrium::{Convergence, Routes, Solver, anchored, check_links, needs_split};
 use crate::error::require;
 use crate::link::travel_time;
-use crate::{Control, Error, Objective, Result};
-
-/// The cache starts over when it has grown to this.
-const CACHE_BYTES: usize = 32 << 20;
+use crate::{Control, Error, Link, Objective, Result, Traffic};
 
 /// How tightly to solve.
 #[derive(Debug, Clone, Copy)]
@@ -57,20 +53,28 @@ impl Solved {
     const STRANDED: Self = Self { travel_time: f64::INFINITY, floor: f64::INFINITY, gap: 0.0 };
 }
 
+#[derive(Debug, Clone, PartialEq)]
+pub struct Evaluated {
+    pub solved: Solved,
+    /// One for each detail asked for, or none where the design strands trips.
+    pub details: Vec<Vec<f64>>,
+}
+
+impl Evaluated {
+    const STRANDED: Self = Self { solved: Solved::STRANDED, details: Vec::new() };
+}
+
 #[derive(Debug)]
 pub struct CongestedEvaluator {
+    model: Arc<CongestedModel>,
     waves: Waves,
-    cache: FxHashMap<Box<[u8]>, Solved>,
+    /// The routes of the latest `evaluate_links`.
+    latest: Option<Routes>,
 }
 
 impl CongestedEvaluator {
     pub fn new(model: Arc<CongestedModel>) -> Self {
-        Self { waves: Waves::new(model), cache: FxHashMap::default() }
-    }
-
-    /// The number of equilibria solved so far.
-    pub fn solves(&self) -> usize {
-        self.waves.solves
+        Self { waves: Waves::new(model.clone()), model, latest: None }
     }
 
     /// Solves the user equilibrium of each design into `results`, which another thread may read
@@ -78,68 +82,91 @@ impl CongestedEvaluator {
     pub fn evaluate(
         &mut self,
         designs: &[&[u8]],
-        mut accuracy: Accuracy,
-        results: &[OnceLock<Solved>],
+        (mut accuracy, details): (Accuracy, &[Detail]),
+        results: &[OnceLock<Evaluated>],
         control: &Control,
     ) -> Result<()> {
-        designs.iter().try_for_each(|design| self.waves.space().check(design))?;
+        let space = &self.model.space;
+        designs.iter().try_for_each(|design| space.check(design))?;
         require(results.len() == designs.len(), "every design needs a place for its result")?;
-        let entry_bytes = self.waves.space().decisions() + 2 * size_of::<(Box<[u8]>, Solved)>();
-        let mut next = 0;
-        while next < designs.len() && control.check().is_ok() {
-            if self.cache.len() * entry_bytes > CACHE_BYTES {
-                self.cache.clear();
-            }
-            let (positions, end) = self.next_wave(designs, next, &accuracy);
-            let wave: Vec<&[u8]> = positions.iter().map(|&position| designs[position]).collect();
-            let outcomes = self.waves.solve(
-                &wave,
-                |_| Objective::USER,
-                control,
-                |index, loaded| {
-                    let solved = solve_to(loaded, &accuracy, control)?;
-                    Ok(*results[positions[index]].get_or_init(|| solved))
-                },
-            )?;
-            for (design, outcome) in wave.into_iter().zip(outcomes) {
-                match outcome {
-                    Ok(solved) => self.cache.insert(design.into(), solved),
-                    Err(Error::Stranded) => self.cache.insert(design.into(), Solved::STRANDED),
-                    Err(_) => self.cache.remove(design),
+        let mut first = 0;
+        while first < designs.len() && control.check().is_ok() {
+            let wave = &designs[first..designs.len().min(first + self.waves.size())];
+            let finish = |index: usize, loaded: Loaded| {
+                let without = |decision: usize, links: &mut Vec<Link>| {
+                    let mut design = wave[index].to_vec();
+                    let is_taken = std::mem::take(&mut design[decision]) != 0;
+                    is_taken.then(|| self.model.apply(&design, links)).is_some()
                 };
-            }
-            for position in next..end {
-                if let Some(&solved) = self.cache.get(designs[position]) {
-                    results[position].get_or_init(|| solved);
-                    accuracy.best = accuracy.best.min(solved.travel_time);
+                let others = (wave[index].len(), without);
+                let found = evaluated(loaded, (&accuracy, details), others, control)?;
+                Ok(results[first + index].get_or_init(|| found).solved.travel_time)
+            };
+            let outcomes = self.waves.solve(wave, |_| Objective::USER, control, finish)?;
+            for (outcome, result) in outcomes.into_iter().zip(&results[first..]) {
+                match outcome {
+                    Ok(travel_time) => accuracy.best = accuracy.best.min(travel_time),
+                    Err(Error::Stranded) => _ = result.set(Evaluated::STRANDED),
+                    Err(Error::Stopped) => {}
+                    Err(other) => return Err(other),
                 }
             }
-            next = end;
+            first += wave.len();
         }
         Ok(())
     }
 
-    /// The positions, from `next` on, of one wave of designs to solve; and where that wave ends.
-    fn next_wave(
-        &self,
-        designs: &[&[u8]],
-        mut next: usize,
-        accuracy: &Accuracy,
-    ) -> (Vec<usize>, usize) {
-        let (mut wave, mut listed) = (Vec::new(), FxHashSet::default());
-        while next < designs.len() && wave.len() < self.waves.size() {
-            let known = self.cache.get(designs[next]).is_some_and(|found| accuracy.accepts(found));
-            if !known && listed.insert(designs[next]) {
-                wave.push(next);
-            }
-            next += 1;
+    /// As `evaluate`, for links in any state, such as amounts give them. Each call starts from the
+    /// routes of the one before.
+    pub fn evaluate_links(
+        &mut self,
+        links: &[Link],
+        (accuracy, details): (Accuracy, &[Detail]),
+        control: &Control,
+    ) -> Result<Evaluated> {
+        let (traffic, problem) = (&*self.model.traffic, (links, Objective::USER));
+        check_links(traffic, links)?;
+        let (mut solver, mut floors) = (Solver::default(), Floors::default());
+        (solver.parallel, floors.parallel) = (traffic.is_large(), traffic.is_large());
+        match &self.latest {
+            Some(routes) => solver.resume(traffic, problem, (routes, true), control)?,
+            None => solver.load(traffic, problem, control)?,
         }
-        (wave, next)
+        let loaded = Loaded { traffic, links, solver: &mut solver, floors: &mut floors };
+        let found = evaluated(loaded, (&accuracy, details), (0, nothing), control)?;
+        self.latest = Some(solver.routes());
+        Ok(found)
+    }
+
+    /// The traffic whose elastic trips grow or shrink from their costs under a design.
+    pub fn anchored(&mut self, design: &[u8], gap: f64, control: &Control) -> Result<Traffic> {
+        let anchor = |_, mut loaded: Loaded| {
+            let (_, reached) = solve_to(&mut loaded, &Accuracy::uniform(gap), control)?;
+            anchored(loaded.solved(None, reached), control)
+        };
+        let found = self.waves.solve_all(&[design], |_| Objective::USER, control, anchor)?;
+        found.into_iter().flatten().next().ok_or(Error::Stranded)
     }
 }
 
-fn solve_to(loaded: Loaded, accuracy: &Accuracy, control: &Control) -> Result<Solved> {
-    let Loaded { traffic, links, solver, floors } = loaded;
+fn evaluated(
+    mut loaded: Loaded,
+    (accuracy, details): (&Accuracy, &[Detail]),
+    (decisions, without): (usize, impl Fn(usize, &mut Vec<Link>) -> bool),
+    control: &Control,
+) -> Result<Evaluated> {
+    let (solved, reached) = solve_to(&mut loaded, accuracy, control)?;
+    let read = |detail: &Detail| detail.read((&loaded, reached), (decisions, &without), control);
+    Ok(Evaluated { solved, details: details.iter().map(read).collect::<Result<_>>()? })
+}
+
+fn solve_to(
+    loaded: &mut Loaded,
+    accuracy: &Accuracy,
+    control: &Control,
+) -> Result<(Solved, Convergence)> {
+    let (traffic, links) = (loaded.traffic, loaded.links);
+    let Loaded { solver, floors, .. } = loaded;
     let mut measure = |solver: &Solver, reached: &Convergence| -> Result<Solved> {
         let outlook = Outlook::new(traffic, links, solver, reached);
         let (travel_time, gap) = (outlook.travel_time, reached.relative_gap());
@@ -165,9 +192,8 @@ fn solve_to(loaded: Loaded, accuracy: &Accuracy, control: &Control) -> Result<So
         (solved, reached) = solve(accuracy.close_gap, true)?;
     }
     if accuracy.is_tight(&solved) && needs_split(traffic, links) {
-        let loaded = Loaded { traffic, links, solver, floors };
         let time = |vehicles: &Vec<f64>| travel_time(links, loaded.solver.flows(), vehicles);
         solved.travel_time = loaded.vehicles(reached, control)?.iter().map(time).sum();
     }
-    Ok(solved)
+    Ok((solved, reached))
 }

@@ -1,7 +1,7 @@
 //! Designs, and the evaluators that turn them into objectives.
 
-mod appraisal;
 mod congested;
+mod details;
 mod edits;
 mod floor;
 mod relaxation;
@@ -12,8 +12,8 @@ mod touch;
 mod warm_starts;
 mod waves;
 
-pub use appraisal::{Appraised, Appraiser};
-pub use congested::{Accuracy, CongestedEvaluator, Solved};
+pub use congested::{Accuracy, CongestedEvaluator, Evaluated, Solved};
+pub use details::Detail;
 pub use edits::{COLUMNS, LinkEdits};
 pub use relaxation::{Question, Relaxed, Relaxer};
 pub use shared_links::{Pricing, SharedLinks};

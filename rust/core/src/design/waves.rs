@@ -21,8 +21,8 @@ const MAX_ITERATIONS: usize = 1000;
 /// A network with all its designs. Evaluators share it.
 #[derive(Debug)]
 pub struct CongestedModel {
-    traffic: Arc<Traffic>,
-    space: DesignSpace<Link>,
+    pub(super) traffic: Arc<Traffic>,
+    pub(super) space: DesignSpace<Link>,
     /// These take their states from their edits, whatever the space sets.
     shared: Option<SharedLinks>,
 }
@@ -49,7 +49,7 @@ impl CongestedModel {
     }
 
     /// Writes the state of every link under a design that has passed the space's `check`.
-    fn apply(&self, design: &[u8], links: &mut Vec<Link>) {
+    pub(super) fn apply(&self, design: &[u8], links: &mut Vec<Link>) {
         self.space.apply(design, links);
         for (link, state) in self.shared.iter().flat_map(|shared| shared.states(design)) {
             links[link] = state;
@@ -71,7 +71,6 @@ pub(super) struct Waves {
     /// Starts of a small traffic that have left, for their memory.
     spares: Vec<Routes>,
     scratch: Workers<Scratch>,
-    pub solves: usize,
 }
 
 impl Waves {
@@ -81,7 +80,6 @@ impl Waves {
             starts: WarmStarts::default(),
             spares: Vec::new(),
             scratch: Workers::default(),
-            solves: 0,
         }
     }
 
@@ -158,7 +156,6 @@ impl Waves {
             self.starts.renew_nearest(last);
         }
         let keep = |(design, (outcome, routes)): (&&[u8], (Result<T>, Option<Routes>))| {
-            self.solves += usize::from(!matches!(outcome, Err(Error::Stopped)));
             let solved = outcome?;
             if let Some(routes) = routes {
                 self.starts.insert(design, routes, |left| {

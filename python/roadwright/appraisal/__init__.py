@@ -1,0 +1,1 @@
+"""From outcomes to money: what travel costs, and the accounts of a plan."""

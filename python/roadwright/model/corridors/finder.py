@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary, proxy
 
 import numpy as np
 
@@ -22,13 +23,20 @@ from .road_map import RoadMap, Run
 
 # What a row gives for a whole corridor. Every other value holds on each of its links.
 _TOTALS = ("length", "free_flow_time", "toll")
+# By network, for as long as it lives: its map, and by place the runs found and what was told of
+# them. `check`, sweeps and appraisals lay the same projects out many times.
+_KNOWN: WeakKeyDictionary[Network, tuple[RoadMap, dict[object, tuple[list[Run], list[str]]]]]
+_KNOWN = WeakKeyDictionary()
 
 
 class CorridorFinder:
     """Places changes in one network. Changes that name their link by its ends cost nothing."""
 
     def __init__(self, network: Network) -> None:
-        self.roads = RoadMap(network)
+        self.network = network
+        if network not in _KNOWN:
+            _KNOWN[network] = RoadMap(proxy(network)), {}
+        self.roads, self._matched = _KNOWN[network]
 
     def per_link(
         self,
@@ -56,7 +64,11 @@ class CorridorFinder:
             if change.action == "add":
                 changes = [new_road(self.roads, change, usable, told.append)]
             else:
-                runs = self._runs(change, usable, told.append)
+                where = change.along, change.from_node, change.to_node, change.geometry, change.crs
+                key = *where, change.two_way, np.flatnonzero(~usable).tobytes()
+                if key not in self._matched:
+                    self._matched[key] = self._runs(change, usable, told.append), told.copy()
+                runs, told[:] = self._matched[key]
                 changes = [one for run in runs for one in self._spread(change, run, told.append)]
         except InputError as error:
             raise InputError(f"{place}: {error}") from None

@@ -173,3 +173,21 @@ def test_units_follow_the_evidence(drafted, headings, rows, units):
 def test_a_file_of_another_program_is_named(run, save):
     save("<network>", "network.xml")
     assert "MATSim network" in run("init .", status=2).stderr
+
+
+def test_taplite_declares_its_classes(drafted):
+    files = {
+        "link.csv": "from_node_id,to_node_id,length,free_speed,capacity\n1,2,900,50,9\n",
+        "node.csv": "node_id,zone_id,x_coord,y_coord\n1,1,500,0\n2,2,1400,0\n",
+        "mode_type.csv": "mode_type,vot,pce,demand_file\nsov,20,1,a.csv\napv,30,2.5,b.csv\n",
+    }
+    model = drafted(files | dict.fromkeys(("a.csv", "b.csv", "c.csv"), TRIPS))
+    assert ([*model.classes], trips_of(model)) == (["sov", "apv"], 200)
+    assert (model.classes["apv"].pce, model.classes["apv"].value_of_time) == (2.5, 30)
+
+
+def test_lima_has_feet_miles_an_hour_and_trips_between_nodes(run, shared):
+    run(f"init '{shared / 'agency/lima'}'")
+    assert run("check model.toml --json").data["stranded_trips"] == 0
+    text = Path("model.toml").read_text()
+    assert all(line in text for line in ('length = "foot"', 'speed = "mph"', 'zones = "node_id"'))

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 
 from ...errors import InputError
+from ...model.parts import VehicleClass
 from ...tables.columns import keyword
 from ...tables.source import Source
 from .guesses import GUESS, LinkGuesses, toml_value
@@ -53,6 +54,9 @@ class Draft:
 
     def text(self) -> str:
         guesses = LinkGuesses(self.links, self.survey)
+        modes = guesses.modes()
+        files = {name: trips.path for name, (_, trips) in modes.items()}
+        matrices = matrices_in(self.survey, guesses.network, files)
         network = [f"links = {self._path(self.links)}"]
         for kind in ("nodes", "turns", "lookup"):
             if (source := guesses.companion_files.get(kind)) is not None:
@@ -65,7 +69,8 @@ class Draft:
             f"title = {toml_value(self.folder.absolute().name)}",
             *("", "[units]", *guesses.units(), '# currency = "$"'),
             *("", "[network]", *network, *self._reading(self.used), *guesses.keys()),
-            *self._demand(matrices_in(self.survey, guesses.network)),
+            *guesses.zone_key([matrix.zones for matrix in matrices if not matrix.left_out]),
+            *self._demand(matrices, {name: kind for name, (kind, _) in modes.items()}),
             *self._projects(),
             _LATER,
             *self._left_over(),
@@ -85,7 +90,9 @@ class Draft:
             if value := getattr(sources[0], key):
                 yield f"{key} = {toml_value(value)}"
 
-    def _demand(self, matrices: Sequence[Matrix]) -> Iterator[str]:
+    def _demand(
+        self, matrices: Sequence[Matrix], declared: Mapping[str, VehicleClass]
+    ) -> Iterator[str]:
         self.used += [matrix.source for matrix in matrices]
         kept = [matrix for matrix in matrices if not matrix.left_out]
         for kind, section in (("class", "classes"), ("period", "periods")):
@@ -93,7 +100,9 @@ class Draft:
             for name in dict.fromkeys(names or [str(_USUAL[kind])]):
                 key = name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)
                 yield f"\n[{section}.{key}]"
-                yield from _class_keys(name) if kind == "class" else _PERIOD_KEYS
+                yield from (
+                    _class_keys(name, declared.get(name)) if kind == "class" else _PERIOD_KEYS
+                )
         for _, group in groupby(matrices, lambda matrix: (matrix.source, matrix.keys)):
             parts = list(group)
             # A table whose rows are all wanted needs one entry, which takes their own labels.
@@ -158,7 +167,11 @@ _PERIOD_KEYS = (
 )
 
 
-def _class_keys(name: str) -> Iterator[str]:
+def _class_keys(name: str, declared: VehicleClass | None) -> Iterator[str]:
+    if declared:
+        for key in ("pce", "value_of_time", "cost_per_length"):
+            yield f"{key} = {getattr(declared, key)!r}  # from mode_type.csv"
+        return
     pce = next((pce for words, pce in CLASSES.values() if re.fullmatch(words, keyword(name))), 1.0)
     if pce != 1:
         yield f"pce = {pce:g}  # {GUESS}: the cars that one counts as"

@@ -6,16 +6,19 @@ import json
 import math
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 
 from ...errors import InputError
 from ...model.link_rows import MATTERS, link_columns
 from ...model.network import Network
-from ...model.producers import GMNS, TABLE, producer_of
+from ...model.parts import VehicleClass
+from ...model.producers import GMNS, TABLE, TAPLITE, producer_of
 from ...model.units import METRES, METRES_PER_HOUR, PER_HOUR
+from ...support.ids import Ids, id_column, joined, positions
 from ...support.messages import keeping_journal
 from ...tables.cells import says_nothing, values_of
 from ...tables.columns import keyword, number
@@ -23,6 +26,7 @@ from ...tables.sheet import PLAIN, Naming, match_columns
 from ...tables.source import Source
 from ..gmns.companion_files import names_beside
 from ..gmns.config import Config
+from ..gmns.taplite import read_modes
 from ..kinds import guessed_ends
 from ..networks import network_from
 from ..options import NetworkOptions
@@ -143,19 +147,38 @@ class LinkGuesses:
         units |= {"time": config.time_unit} if config.time_unit != "minute" else {}
         return {kind: Guess(unit, reason) for kind, unit in units.items() if unit}
 
-    def units(self) -> Iterator[str]:
+    def modes(self) -> dict[str, tuple[VehicleClass, Source]]:
+        """The classes that a TAPLite folder declares, each with its trips."""
+        if self.producer is not TAPLITE or not self.links.beside("mode_type.csv"):
+            return {}
+        return read_modes(self.links, METRES[self._units["length"].unit])
+
+    def zone_key(self, zones: Sequence[Ids]) -> Iterator[str]:
+        """`zones` are those of each matrix."""
+        if self.network is None or not self.network.zones or not zones:
+            return
+        named = joined(*zones)
+        are_zones = positions(id_column("zones", list(self.network.zones)), named) >= 0
+        if not are_zones.all() and (positions(self.network.nodes, named) >= 0).all():
+            yield f'zones = "node_id"  # {GUESS}: the trips name nodes, and not their zone_id'
+
+    @cached_property
+    def _units(self) -> dict[str, Guess]:
         at = {kind: self.at[name] for kind, name in _MEASURES.items() if name in self.at}
         headings, values = {kind: self.headings[place] for kind, place in at.items()}, {}
         for kind, heading in headings.items() if self.sheet else ():
             with suppress(InputError):
                 table = self.sheet.table([number(kind)], Naming({kind: heading}))  # type: ignore[union-attr]
                 values[kind] = table.numbers(kind, default=math.nan)
-        units = guessed_units(headings, values, self._usual_units(), self.network)
+        return guessed_units(headings, values, self._usual_units(), self.network)
+
+    def units(self) -> Iterator[str]:
+        units = self._units
         is_needed = self._lacks("free_flow_time", "VDF_fftt1")
         for kind, known in (("time", PER_HOUR), ("length", METRES), ("speed", METRES_PER_HOUR)):
             if kind == "length" and kind not in units and not is_needed:
                 yield '# length = "km"  # or mile, m, foot'
-            elif kind != "speed" or is_needed or "speed" in at:
+            elif kind != "speed" or is_needed or "free_speed" in self.at:
                 unit, reason = units.get(kind, Guess("km"))
                 told = ", ".join(filter(None, (GUESS, reason)))
                 yield f'{kind} = "{unit}"  # {told}; one of {", ".join(known)}'

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -67,6 +68,7 @@ class Matrix:
     keys: dict[str, object]
     rows: dict[str, object]
     sums: Floats
+    zones: Ids
     labels: dict[str, object] = field(default_factory=dict)
     left_out: str = ""
 
@@ -85,14 +87,26 @@ class Matrix:
         return [*words_in(self.source.path.stem), *self.inner_words]
 
 
-def matrices_in(survey: Survey, network: Network | None) -> list[Matrix]:
-    """Every matrix of the files that may be demand. Files that hold none are left out."""
+def matrices_in(survey: Survey, network: Network | None, modes: Mapping[str, Path]) -> list[Matrix]:
+    """Every matrix of the files that may be demand. Files that hold none are left out.
+
+    `modes` are the classes that TAPLite's mode_type.csv declares, each with its file.
+    """
     found: list[Matrix] = []
     for source in survey.files["demand"]:
         try:
             found += list(_matrices(source, survey, network))
         except InputError as error:
             survey.left_out[source] = str(error)
+    if modes:
+        files = {path.resolve() for path in modes.values()}
+        others = [matrix for matrix in found if matrix.source.path.resolve() not in files]
+        return [
+            replace(matrix, labels={"class": name}, left_out="")
+            for name, path in modes.items()
+            for matrix in found
+            if matrix.source.path.resolve() == path.resolve()
+        ] + [replace(matrix, left_out="mode_type.csv does not name it") for matrix in others]
     if len(found) == 1 and _has(_ALSO_PLACES, found[0].words) and found[0].left_out != _A_SKIM:
         found[0].left_out = ""
     _leave_out_the_rest_of_skims(found)
@@ -116,7 +130,8 @@ def _matrices(source: Source, survey: Survey, network: Network | None) -> Iterat
     for name in names:
         for key, trips in demand_parts_from(source, name, mapping, (), columns):
             rows = {kind: label for kind, label in zip(KINDS, key, strict=True) if label}
-            matrix = Matrix(source, ({"matrix": name} if name else {}) | keys, rows, _sums(trips))
+            chosen: dict[str, object] = {"matrix": name} if name else {}
+            matrix = Matrix(source, chosen | keys, rows, _sums(trips), trips.zones)
             matrix.labels = _labels(matrix.words) | rows
             matrix.left_out = _what_else(matrix, trips)
             if sheet and network and len(survey.files["demand"]) > 1:
@@ -162,7 +177,7 @@ def _labels(words: Sequence[str]) -> dict[str, object]:
             labels["period"] = word
         for kind, (pattern, _) in CLASSES.items():
             if re.fullmatch(pattern, word):
-                labels["class"] = word if kind == "hov" else kind
+                labels["class"] = word if kind == "hov" or word == "com" else kind
     return labels
 
 

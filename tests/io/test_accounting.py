@@ -244,7 +244,7 @@ def test_a_widening_that_lowers_capacity(run, town, save):
         (with_column(LINKS, "alpha,beta", "4,0.15"), "swapped"),
         (with_column(LINKS, "dir,ba_time", "0,0"), "the way back takes no time"),
         (LINKS.replace("time", "Time (s)"), "is read in the unit minute, not second"),
-        (with_column(LINKS, "highway", "primary", "footway"), "1 link of the type footway is open"),
+        (with_column(LINKS, "highway", "primary", "footway"), "'footway' under 'highway' is open"),
         (with_column(LINKS + "-9999,1,9,1\n", "name", "x"), "'-9999' is read as an id"),
     ],
 )

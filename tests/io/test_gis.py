@@ -149,7 +149,7 @@ def test_no_geojson_where_the_crs_is_not_known(run, layer, save, tmp_path):
 
 def test_refusals(layer, save, tmp_path):
     path = layer("roads.shp", ROADS | {"CAP": [900, -1]}, LINES)
-    with pytest.raises(InputError, match=r"feature 2, column 4 \(capacity\)"):
+    with pytest.raises(InputError, match=r"feature 2, column 4 \(CAP\)"):
         rw.read_network(path)
     with pytest.raises(InputError, match="is not that of the links"):
         rw.read_network(path, nodes=layer("nodes.gpkg", {"N": [1]}, [(0, 0)], crs="EPSG:3857"))

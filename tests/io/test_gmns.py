@@ -87,7 +87,10 @@ def test_warnings(gmns, files, message):
     ("files", "message"),
     [
         ({"link": None}, r"found no link\.csv"),
-        ({"link": LINKS.replace("b,c", "b,d")}, r"line 3, column 3 \(to\): node d is not in"),
+        (
+            {"link": LINKS.replace("b,c", "b,d")},
+            r"line 3, column 3 \(to_node_id\): node d is not in",
+        ),
         ({"link": LINKS.replace("700", "")}, r"line 3, column 7 \(capacity\)"),
         ({"link": LINKS.replace(",30,", ",0,")}, r"\(free_speed\): expected a number above 0"),
         ({"config": "long_length,speed\nleague,kph\n"}, r"config\.csv, line 2.*'league'"),

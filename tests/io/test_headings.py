@@ -192,7 +192,7 @@ def test_fixed_charge_costs_by_direction(save, read):
     problem = read(save(text))
     assert problem.from_node.tolist() == [1, 2, 2]
     assert (problem.unit_cost.tolist(), problem.fixed_cost.tolist()) == ([3, 4, 5], [10, 20, 30])
-    for row, column in (("3,4,0,1,2,7,", "unit_cost_ba"), ("3,4,0,1,1,7,7", "fixed_cost_ba")):
+    for row, column in (("3,4,0,1,2,7,", "BA_unit_cost"), ("3,4,0,1,1,7,7", "fixed_cost_ba")):
         with pytest.raises(rw.InputError, match=f"{column}.*give each direction a row"):
             read(save(text + row))
 

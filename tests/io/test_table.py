@@ -94,7 +94,8 @@ def test_ids_stay_as_written(save):
 
 
 def test_ids_with_an_exponent(save):
-    demand = read_demand(save(HEADER + "1e+05,1.23457E+11,5\n"))
+    with pytest.warns(InputWarning, match="1.23457E.11 has been rounded"):
+        demand = read_demand(save(HEADER + "1e+05,1.23457E+11,5\n"))
     assert (demand.origin[0], demand.destination[0]) == ("100000", "1.23457E+11")
 
 

@@ -124,11 +124,8 @@ class CostWeights:
 
 
 def warn_of_unknown_uses(model: Model, network: Network) -> None:
-    if "allowed_uses" in network.columns and (unknown := model.uses.unknown(network.allowed_uses)):
-        warn(
-            f"allowed_uses names {listing(unknown)}, taken not to be {listing(model.classes)}. "
-            "Add the classes that may use those links"
-        )
+    if "allowed_uses" in network.columns:
+        model.uses.warn_of_unknown(network.allowed_uses, told=model.network.journal.warnings)
     claimed = set().union(*model.uses.aliases.values()) if network.class_tolls else set()
     if unpaid := [f"toll_{c}" for c in network.class_tolls if not {c, keyword(c)} & claimed]:
         warn(

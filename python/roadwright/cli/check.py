@@ -87,6 +87,7 @@ def check(
     if as_json:
         columns = [
             {"file": e.file, "heading": e.heading, "read_as": e.meaning, "filled": e.is_filled}
+            | {"may_matter": e.may_matter and not e.meaning}
             for e in headings
         ]
         told = {"findings": findings, "conventions": journal.conventions, "columns": columns}
@@ -148,9 +149,7 @@ def _print_columns(headings: list[Heading]) -> None:
     for file in dict.fromkeys(entry.file for entry in headings):
         click.echo(file)
         own = (entry for entry in headings if entry.file == file)
-        print_rows(
-            (f"  {e.heading}", (e.meaning or "not read") if e.is_filled else "empty") for e in own
-        )
+        print_rows((f"  {e.heading}", e.account) for e in own)
         click.echo()
 
 

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import os
 import sqlite3
 from collections import defaultdict
 from contextlib import closing
+from pathlib import PurePath
+from urllib.parse import quote
 
 import numpy as np
 
 from ..assignment.junctions import meeting_links
+from ..errors import InputError
 from ..model.network import Network
 from ..model.turns import BANNED, Turn, Turns
 from ..model.uses import CARS_ALONE, Uses
@@ -69,9 +73,9 @@ def _by_class(table: Table, uses: Uses) -> dict[Nodes, tuple[int, Floats]]:
 
 
 def _link_pairs(network: Network) -> dict[Nodes, list[tuple[int | str, int | str]]]:
-    own, names, ids = network.topology, network.nodes.astype(str), network.link_ids
-    ins, outs = meeting_links(own)
-    ends = (names[at].tolist() for at in (own.tail[ins], own.head[ins], own.head[outs]))
+    graph, names, ids = network.topology, network.nodes.astype(str), network.link_ids
+    ins, outs = meeting_links(graph)
+    ends = (names[at].tolist() for at in (graph.tail[ins], graph.head[ins], graph.head[outs]))
     pairs = defaultdict(list)
     for *nodes, into, out in zip(*ends, ids[ins].tolist(), ids[outs].tolist(), strict=True):
         pairs[tuple(nodes)].append((into, out))
@@ -81,7 +85,15 @@ def _link_pairs(network: Network) -> dict[Nodes, list[tuple[int | str, int | str
 def _allows_u_turns(project: Source) -> bool:
     """The setting is in a table without geometry, which GDAL does not list."""
     query = "select 1 from about where infoname = 'allow_uturns' and infovalue = '1'"
-    address = f"{project.path.absolute().as_uri()}?mode=ro"
-    with closing(sqlite3.connect(address, uri=True)) as base:
-        has_table = base.execute("select 1 from sqlite_master where name = 'about'").fetchone()
-        return bool(has_table and base.execute(query).fetchone())
+    try:
+        with closing(sqlite3.connect(read_only_uri(project.path.absolute()), uri=True)) as base:
+            has_table = base.execute("select 1 from sqlite_master where name = 'about'").fetchone()
+            return bool(has_table and base.execute(query).fetchone())
+    except sqlite3.Error as error:
+        raise InputError(f"{project.name}: cannot read its table `about`: {error}") from None
+
+
+def read_only_uri(path: PurePath) -> str:
+    """SQLite refuses a host in a URI, so that of a network share goes into the path."""
+    text = path.as_posix()
+    return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), '/:')}?mode=ro"

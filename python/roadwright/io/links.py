@@ -3,39 +3,44 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..model import producers
-from ..model.link_rows import Rules, directed_links, link_columns, settle_a_and_b
+from ..model.absurd_links import open_roads
+from ..model.geometry import are_same_crs
+from ..model.link_rows import MATTERS, Rules, directed_links, link_columns, settle_a_and_b
+from ..model.link_ways import Directed
 from ..model.lookup import Lookup
 from ..model.network import ATTRIBUTE, Network
-from ..model.osmnx import follow_osmnx
-from ..model.units import PER_HOUR, Units, warn_of_other_units
+from ..model.units import Units, scales_of, warn_of_other_units
+from ..model.use_cells import uses_heading
 from ..model.uses import CARS_ALONE
+from ..model.zero_cells import warn_of_zeros
 from ..support.arrays import Floats
 from ..support.ids import id_column, positions
-from ..support.messages import option, warn
+from ..support.messages import assume, option, warn
 from ..tables.columns import Column, keyword, number
+from ..tables.dialects import osm, producers, taplite
 from ..tables.gis import Layer
 from ..tables.opening import open_sheet
-from ..tables.sheet import Naming, Sheet, match_columns, refuse_missing, watching
+from ..tables.sheet import Naming, match_columns, refuse_missing, watching
 from ..tables.source import Source
 from ..tables.table import Table
 from .aequilibrae import read_turn_restrictions
-from .gmns import companion_files, taplite
+from .gmns import companion_files
 from .gmns.config import Config
 from .gmns.groups import use_groups
-from .gmns.movements import read_movements
+from .gmns.movements import read_movements, without_u_turns
 from .gmns.zones import ZONE_COLUMNS, with_zones
-from .kinds import LINKS, LINKS_TO_FILL, NODES
-from .line_ends import name_ends, points_from_lines
+from .kinds import LINKS, LINKS_TO_FILL
+from .line_ends import lie_apart, name_ends, points_from_lines
 from .options import RENAMING, NetworkOptions
-from .tables.lookup import fill_from, open_lookup
-from .tables.nodes import NODE_COLUMNS, PLACED_NODE_COLUMNS, Coordinates, coordinates
+from .tables.lookup import fill_from, key_positions, open_lookup
+from .tables.nodes import NODE_COLUMNS, Coordinates, coordinates, open_nodes
 from .tntp.file import TntpFile, is_tntp
 
 _OF_NODES = watching(r"centroid|through|thru|delay|penalt|ban|toll")
@@ -48,12 +53,12 @@ class LinkReader:
         self._remembered: tuple[Lookup | None, dict[str, Floats]] = None, {}
         columns = self._columns(())
         self.lookup = options.lookup and open_lookup(options.lookup, columns)
-        key = {keyword(self.lookup.headings[0])} if self.lookup else set()
+        keys = set(map(keyword, self.lookup.headings)) if self.lookup else set()
         self.sheet = open_sheet(
             source,
             columns,
             options.naming,
-            lambda h: keyword(h) in key | {"a", "b"} or keyword(h).startswith("toll"),
+            lambda h: keyword(h) in keys | {"a", "b"} or keyword(h).startswith("toll"),
             kind=LINKS_TO_FILL if self.lookup else LINKS,
         )
         self.matched = set(match_columns(self.sheet.headings, columns, options.naming))
@@ -64,7 +69,7 @@ class LinkReader:
     def _columns(self, headings: Any) -> list[Column]:
         columns = [
             *link_columns(headings, self.options.naming, self.options.uses),
-            *producers.TAPLITE_COLUMNS,
+            *(*taplite.PRODUCER.columns, taplite.NO_U_TURN),
             *(number(ATTRIBUTE + name, keyword(name)) for name in self.options.attributes),
         ]
         if self.source.is_gis:
@@ -73,83 +78,127 @@ class LinkReader:
 
     def network(self) -> Network:
         options, producer = self.options, self.producer
-        table = self._table()
         config = Config(
             self.source if producer.is_gmns else None, self.source.name, options, producer
         )
-        node_table, crs = self._node_table()
-        crs = options.crs or getattr(self.sheet, "crs", None) or crs or config.crs
-        points = {} if node_table is None else coordinates(node_table)
-        if "from" not in table or "to" not in table:
-            points = name_ends(table, points)
-        elif node_table is None and table.has("geometry"):
-            points = points_from_lines(table)
-        elif node_table is not None:
-            self._check_ends(table, node_table, points)
+        table, written = self._table(config)
+        node_table, node_crs = self._node_table()
+        crs = options.crs or getattr(self.sheet, "crs", None) or node_crs or config.crs
+        points = self._points(table, node_table, node_crs)
+        settings = taplite.Settings()
         if producer.is_gmns:
             companion_files.apply(self.source, table, options)
+            config.convert_tolls(table)
         if producer is producers.TAPLITE:
-            taplite.apply(self.source, table, config)
-        curves = {
-            **(companion_files.read_curves(self.source) if producer.is_gmns else {}),
-            **options.curves,
-        }
+            settings = taplite.read_settings(self.source, options.naming)
+            taplite.apply_hours(table, settings)
+            if not options.directed:
+                taplite.rename_shared_link_ids(table)
         rules = self._rules(table, config, points, crs)
-        keywords, rows = directed_links(table, rules)
+        keywords, links = directed_links(table, rules)
+        network = self._built(keywords | {"coordinates": points, "crs": crs}, links, config)
+        times = f"times are from lengths in {config.length_unit} and speeds in {config.speed_unit}"
+        producer.tell(self.source.name, times * self._is_derived, per_lane=bool(rules.per_lane))
+        warn_of_other_units(table.headings.values(), time=config.time_unit)
+        self._warn_of_idle_options(network, has_nodes=node_table is not None)
+        if "allowed_uses" in network.columns:
+            rules.uses.warn_of_unknown(network.allowed_uses, uses_heading(table))
+        if producer is producers.TAPLITE:
+            taplite.warn_of_two_way_rows(table, np.bincount(links.rows, links.is_back) > 0)
+            if rules.admits:
+                taplite.warn_of_unread_tolls(table, len(rules.uses.aliases))
+        network = self._with_turns(network, links)
+        if node_table is not None:
+            network = with_zones(network, (self.source, node_table), options, producer, settings)
+        is_road = open_roads(network)[: len(links.rows)]
+        warn_of_zeros(links, written, is_road, per_lane=rules.per_lane)
+        return network
+
+    def _table(self, config: Config) -> tuple[Table, Table]:
+        """With the producer's rules and the lookup applied, and as it is before the lookup."""
+        options, sheet, producer = self.options, self.sheet, self.producer
+        columns = self._columns(sheet.headings)
+        if producer is not producers.TAPLITE:
+            columns = [column for column in columns if column not in taplite.PRODUCER.columns]
+        naming = settle_a_and_b(sheet, options.naming)
+        keys = key_positions(self.lookup, sheet, columns, naming) if self.lookup else []
+        quiet = {keyword(sheet.headings[at]) for at in keys}
+        table = sheet.table(
+            columns,
+            naming,
+            lambda word: word not in quiet and producer.may_use(word) and MATTERS(word),
+        )
+        if isinstance(sheet, Layer) and sheet.feature_ids is not None and not table.has("link"):
+            table.fill("link", sheet.feature_ids)
+        if osm.names_speed_units(table):
+            config.speed_unit = config.speed_unit or "kph"
+        scales = scales_of(config.time_unit, config.length_unit, config.speed_unit)
+        osm.convert_written_speeds(table, scales)
+        producer.before_lookup(table, scales)
+        written = copy(table)
+        if self.lookup:
+            self._remembered = fill_from(self.lookup, (sheet, table), keys, columns, naming)
+        osm.fill_from_speed_limits(table, scales, producer)
+        producer.after_lookup(table, scales)
+        if not producer.is_gmns:
+            needed = [Column("capacity", "cap"), Column("free_flow_time", "fft time free_speed")]
+            present = {*table, *["free_flow_time"] * ("free_speed" in table)}
+            refuse_missing(sheet.place, sheet.headings, needed, present, RENAMING)
+        return table, written
+
+    def _points(self, table: Table, nodes: Table | None, node_crs: str | None) -> Coordinates:
+        """Names the links' ends too, if the table does not."""
+        points = {} if nodes is None else coordinates(nodes)
+        crs = getattr(self.sheet, "crs", None)
+        if nodes is not None and crs and node_crs and not are_same_crs(node_crs, crs, points):
+            raise InputError(
+                f"{nodes.name}: its crs, {node_crs[:40]}, is not that of the links, {crs[:40]}"
+            )
+        if "from" not in table or "to" not in table:
+            return name_ends(table, points, self.options.crs or crs)
+        if nodes is None:
+            return points_from_lines(table) if table.has("geometry") else {}
+        self._check_ends(table, nodes, points)
+        if crs and not node_crs and lie_apart(table, points):
+            assume(f"{nodes.name} is not in the crs of the links, so their lines place the nodes")
+            return points_from_lines(table)
+        return points
+
+    def _built(self, keywords: dict[str, Any], links: Directed, config: Config) -> Network:
+        options, table = self.options, links.table
         lookup, by_row = self._remembered
         for name in (name for name in options.attributes if ATTRIBUTE + name in table):
             by_row[name] = table.amounts(ATTRIBUTE + name, default=math.nan)
-        keywords["attributes"] |= {name: values[rows] for name, values in by_row.items()}
+        keywords["attributes"] |= {name: values[links.rows] for name, values in by_row.items()}
+        curves = companion_files.read_curves(self.source) if self.producer.is_gmns else {}
         units = Units(
             time=config.time_unit,
             length=config.length_unit if self._is_derived or config.is_stated else None,
             speed=config.speed_unit,
         )
-        with table.locating(rows, link_ids="link"):
+        with table.locating(links.rows, link_ids="link"):
             network = Network(
-                **keywords,
-                **config.factors(),
-                coordinates=points,
-                curves=curves,
-                units=units,
-                crs=crs,
+                **keywords, **config.factors(), curves={**curves, **options.curves}, units=units
             )
         network.lookup = lookup
-        times = f"times are from lengths in {config.length_unit} and speeds in {config.speed_unit}"
-        producer.tell(self.source.name, times * self._is_derived, per_lane=bool(rules.per_lane))
-        warn_of_other_units(table.headings.values(), time=config.time_unit)
-        self._warn_of_idle_options(network, has_nodes=node_table is not None)
-        if options.uses is None and "allowed_uses" in network.columns:
-            CARS_ALONE.warn_of_unknown(network.allowed_uses)
-        if producer.is_gmns and options.turns is None:
-            network = read_movements(
-                self.source, network, options, is_taplite=producer is producers.TAPLITE
-            )
-        if isinstance(self.sheet, Layer) and options.turns is None:
-            network = read_turn_restrictions(self.source, self.sheet, network, options)
-        if node_table is None:
-            return network
-        return with_zones(network, (self.source, node_table), options, producer)
+        return network
 
-    def _table(self) -> Table:
-        options, sheet = self.options, self.sheet
-        columns = self._columns(sheet.headings)
-        keys = [self.lookup.headings[0]] if self.lookup else []
-        naming = settle_a_and_b(sheet, options.naming)
-        quiet, matters = set(map(keyword, keys)), self.producer.matters
-        table = sheet.table(columns, naming, lambda word: word not in quiet and matters(word))
-        if self.producer is producers.OSMNX:
-            follow_osmnx(table, PER_HOUR[options.time_unit or "minute"])
-        if self.lookup:
-            plain = Naming(naming.columns, naming.ignore)
-            self._remembered = fill_from(self.lookup, (sheet, table), columns, plain)
-        if not self.producer.is_gmns:
-            needed = [Column("capacity", "cap"), Column("free_flow_time", "fft time free_speed")]
-            present = {*table, *["free_flow_time"] * ("free_speed" in table)}
-            refuse_missing(sheet.place, sheet.headings, needed, present, RENAMING)
-        return table
+    def _with_turns(self, network: Network, links: Directed) -> Network:
+        """Those of the network's own files. Turns that the user gives take their place."""
+        options, table = self.options, links.table
+        if options.turns is not None:
+            table.set_aside(taplite.NO_U_TURN.name)
+            return network
+        if self.producer.is_gmns:
+            is_taplite = self.producer is producers.TAPLITE
+            network = read_movements(self.source, network, options, is_taplite=is_taplite)
+        if isinstance(self.sheet, Layer):
+            network = read_turn_restrictions(self.source, self.sheet, network, options)
+        flagged = table.flags(taplite.NO_U_TURN.name, default=False)[links.rows]
+        return without_u_turns(network, flagged) if flagged.any() else network
 
     def _node_table(self) -> tuple[Table | None, str | None]:
+        """Also its crs."""
         source, nodes = self.source, self.options.nodes
         if nodes is None and self.producer.is_gmns:
             nodes = source.beside("node.csv")
@@ -162,14 +211,7 @@ class LinkReader:
             return None, None
         if is_tntp(nodes):
             return TntpFile(nodes).table(NODE_COLUMNS), None
-        columns = (*PLACED_NODE_COLUMNS, *ZONE_COLUMNS)
-        sheet: Sheet = open_sheet(nodes, columns, kind=NODES)
-        own, other = (getattr(one, "crs", None) for one in (self.sheet, sheet))
-        if own and other and own != other:
-            raise InputError(
-                f"{nodes.name}: its crs, {other[:40]}, is not that of the links, {own[:40]}"
-            )
-        return sheet.table(columns, Naming(ignore=self.options.ignore), _OF_NODES), other
+        return open_nodes(nodes, ZONE_COLUMNS, Naming(ignore=self.options.ignore), _OF_NODES)
 
     def _check_ends(self, table: Table, nodes: Table, points: Coordinates) -> None:
         known = nodes.ids("node") if self.producer.is_gmns else id_column("nodes", list(points))
@@ -199,6 +241,7 @@ class LinkReader:
                 f"{table.name}: capacity is said to be per lane, but no column gives lanes, "
                 "so each link has one"
             )
+        has_its_modes = options.uses is not None and not options.is_of_model
         return Rules(
             per_lane=producer.per_lane
             if options.capacity_per_lane is None
@@ -208,9 +251,10 @@ class LinkReader:
             has_gaps=producer is not producers.TABLE or self.source.is_gis,
             time_of=time_of,
             groups=use_groups(self.source)
-            if producer.is_gmns and table.has("allowed_uses")
+            if producer.is_gmns and (table.has("allowed_uses") or table.has("modes"))
             else {},
             uses=options.uses or CARS_ALONE,
+            admits=taplite.admits if producer is producers.TAPLITE and has_its_modes else None,
         )
 
     def _warn_of_idle_options(self, network: Network, *, has_nodes: bool) -> None:

@@ -10,13 +10,13 @@ from typing import Any
 from ..errors import InputError
 from ..model.demand_parts import Part, labelled
 from ..model.model import Model
-from ..model.producers import TAPLITE
 from ..model.units import METRES
 from ..model.uses import Uses
 from ..support.atomic_files import FilePath
 from ..support.messages import assume, keeping_journal
+from ..tables.dialects import taplite
 from ..tables.source import Source
-from .gmns.taplite import read_modes
+from .gmns.modes import classes_of
 from .links import LinkReader
 from .model_file.reader import ModelFile
 from .networks import link_file, network_from
@@ -80,22 +80,25 @@ def _folder_model(folder: Path, given: Mapping[str, Any]) -> Model:
     keywords = {k: v for k, v in given.items() if k not in ("encoding", "decimal", "sheet")}
     keywords |= {name: links.like(keywords[name]) for name in NETWORK_FILES if keywords[name]}
     options = NetworkOptions(**keywords)
-    modes = {}
-    if LinkReader(links, options).producer is TAPLITE:
-        modes = read_modes(links, METRES[options.length_unit or str(TAPLITE.length_unit)])
+    is_taplite = LinkReader(links, options).producer is taplite.PRODUCER
+    modes = taplite.read_modes(links) if is_taplite else []
     if not modes:
-        if (trips := links.beside("demand.csv")) is None:
+        if (demand := links.beside("demand.csv")) is None:
             raise InputError(
                 f"{folder}: the folder has no {MODEL_FILE}, mode_type.csv or demand.csv, so give "
                 "the demand too"
             )
         return Model(
-            network_from(links, options), demand_parts_from(trips, None, None, options.ignore)
+            network_from(links, options), demand_parts_from(demand, None, None, options.ignore)
         )
-    network = network_from(
-        links, NetworkOptions(**keywords, uses=Uses({name: name for name in modes}))
-    )
+    uses = Uses({mode.name: mode.name for mode in modes})
+    network = network_from(links, NetworkOptions(**keywords, uses=uses))
+    metres = METRES[network.units.length or str(taplite.PRODUCER.length_unit)]
+    classes = {name: kind for name, (kind, _) in classes_of(modes, metres).items()}
     parts: list[Part] = []
-    for name, (_, trips) in modes.items():
-        parts += labelled(demand_parts_from(trips, None, None, options.ignore), (name, None, None))
-    return Model(network, parts, classes={name: kind for name, (kind, _) in modes.items()})
+    for mode in modes:
+        found = demand_parts_from(mode.trips, None, None, options.ignore)
+        for _, trips in found:
+            taplite.warn_of_repeated_pairs(mode.trips.name, trips.origin, trips.destination)
+        parts += labelled(found, (mode.name, None, None))
+    return Model(network, parts, classes=classes)

@@ -18,7 +18,7 @@ from .foreign import refuse_foreign
 from .kinds import NODES
 from .links import LinkReader
 from .options import NetworkOptions
-from .tables.nodes import NODE_COLUMNS, PLACED_NODE_COLUMNS, Coordinates, coordinates
+from .tables.nodes import NODE_COLUMNS, Coordinates, coordinates, open_nodes
 from .tntp.file import TntpFile, is_tntp
 from .tntp.network import TntpNetwork
 from .turns import with_turns
@@ -69,8 +69,9 @@ def _read_links(source: Source, options: NetworkOptions) -> Network:
 def read_points(source: Source) -> Coordinates:
     if is_tntp(source):
         return coordinates(TntpFile(source).table(NODE_COLUMNS))
-    columns = PLACED_NODE_COLUMNS if source.is_gis else NODE_COLUMNS
-    return coordinates(open_table(source, columns, kind=NODES))
+    if source.is_gis:
+        return coordinates(open_nodes(source)[0])
+    return coordinates(open_table(source, NODE_COLUMNS, kind=NODES))
 
 
 def _read_tntp(source: Source, options: NetworkOptions) -> Network:

@@ -27,6 +27,7 @@ class NetworkOptions:
     length_unit: str | None = None
     speed_unit: str | None = None
     time_unit: str | None = None
+    currency: str = ""
     is_of_model: bool = False
     crs: str | None = None
     zones: str | None = None

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.link_rows import link_columns
-from ..model.producers import TABLE, producer_of
 from ..model.street_rows import LOCKED, STREET_COLUMNS, street_rows, street_table
 from ..model.streets import Streets
 from ..support.atomic_files import FilePath
 from ..tables.columns import DIRECTIONS, FREE_FLOW_TIME
+from ..tables.dialects.producers import TABLE, producer_of
 from ..tables.opening import open_sheet
 from ..tables.sheet import PLAIN, Naming, Sheet, match_columns
 from ..tables.source import Source

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..support.arrays import Flags, Floats
 from ..support.messages import warn
-from ..support.text import amount, listing
+from ..support.text import amount
 from .units import METRES
 
 if TYPE_CHECKING:
@@ -19,8 +20,6 @@ _BOUNDLESS = 9000.0
 # The median road outside these limits has its units or its convention wrong.
 _PER_LANE_AND_HOUR = (100.0, 3000.0)
 _KM_AN_HOUR = (4.0, 200.0)
-# As OpenStreetMap calls them.
-_NOT_FOR_CARS = {"bridleway", "busway", "cycleway", "footway", "pedestrian", "railway", "steps"}
 
 
 def connectors(network: Network) -> Flags:
@@ -28,14 +27,30 @@ def connectors(network: Network) -> Flags:
     found = (network.b == 0) & (network.linear_term == 0)
     found |= network.capacity >= _BOUNDLESS * np.fmax(network.lanes, 1)
     found |= network.free_flow_time == 0
-    if "link_type" in network.columns:
-        kinds = network.link_type.tolist()
-        named = {
-            kind for kind in set(kinds) if "connector" in kind.lower() or "centroid" in kind.lower()
-        }
-        if named:
-            found |= np.array([kind in named for kind in kinds])
-    return np.asarray(found)
+    return np.asarray(found | _called_connectors(network))
+
+
+def open_roads(network: Network) -> Flags:
+    """The links that are open, but for those that are called connectors, stand out by a capacity
+    without limit, or end at a zone that is closed to through traffic."""
+    is_boundless = network.capacity >= _BOUNDLESS * np.fmax(network.lanes, 1)
+    graph = network.topology
+    return np.asarray(
+        np.isfinite(network.free_flow_time)
+        & (network.capacity > 0)
+        & ~(is_boundless & (2 * is_boundless.sum() <= network.num_links))
+        & ~_called_connectors(network)
+        & graph.through[graph.tail]
+        & graph.through[graph.head]
+    )
+
+
+def _called_connectors(network: Network) -> Flags:
+    kinds = network.link_type.tolist() if "link_type" in network.columns else []
+    named = {kind for kind in set(kinds) if re.search("connector|centroid", kind.lower())}
+    if not named:
+        return np.zeros(network.num_links, dtype=bool)
+    return np.fromiter(map(named.__contains__, kinds), bool, len(kinds))
 
 
 def warn_of_absurd_links(network: Network, name: str) -> None:
@@ -43,8 +58,6 @@ def warn_of_absurd_links(network: Network, name: str) -> None:
     roads = ~connectors(network) & np.isfinite(network.free_flow_time)
     if "lanes" in network.columns:
         _warn_of_lanes(network, name)
-    if "link_type" in network.columns and "allowed_uses" not in network.columns:
-        _warn_of_paths(network, name)
     if network.length.any() and not network.free_flow_time.any():
         warn(f"{name}: no link takes any time. For times from length and speed, empty that column")
     curved = roads & (network.power > 0) & ("delay_function" not in network.columns)
@@ -59,17 +72,6 @@ def warn_of_absurd_links(network: Network, name: str) -> None:
                 f"{name}: with lengths in the unit {unit} and times in {network.units.time}s, the "
                 f"typical free-flow speed is {speed:.3g} km/h. Are the units right?"
             )
-
-
-def _warn_of_paths(network: Network, name: str) -> None:
-    kinds = network.link_type[np.isfinite(network.free_flow_time)].tolist()
-    if found := sorted(kind for kind in set(kinds) if kind.lower() in _NOT_FOR_CARS):
-        count = sum(map(kinds.count, found))
-        links, are = ("link", "is") if count == 1 else ("links", "are")
-        warn(
-            f"{name}: {count:,} {links} of the type {listing(found)} {are} open to cars. Leave "
-            "such links out, or say who may use each under allowed_uses"
-        )
 
 
 def _warn_of_lanes(network: Network, name: str) -> None:

@@ -15,11 +15,14 @@ from ..support.ids import Ids, comparable, id_column, joined, positions
 from ..support.limits import check_length
 from ..support.messages import warn
 from ..tables.columns import DESTINATION, ORIGIN, VOLUME, text
+from ..tables.repeats import warn_of_merged_rows
 from ..tables.sheet import IF_NUMBERS, Sheet, headings_of, watching
 from ..tables.typos import check_text_ends, warn_of_near_twins, warn_of_transposed
 
 LONG_COLUMNS = (ORIGIN, DESTINATION, VOLUME)
 LABELS = (text("class", "vehicle_class mode_type"), text("period", "time_period"), text("year"))
+# Rows that agree in these add up.
+PAIR_KEYS = ("origin", "destination", *(label.name for label in LABELS))
 # Headings of trips that could change a result, if they were read.
 _OF_TRIPS = watching(
     r"class|mode|type|period|year|purpose|hour|trip|vol|demand|flow|veh|truck|hgv|lgv|van|car|auto"
@@ -216,6 +219,8 @@ def _trips_in(frame: Any, wanted: list[str]) -> dict[str, Any]:
     columns = [c if c.name in wanted else c.optional() for c in LONG_COLUMNS]
     watch = may_hold_trips if "volume" in wanted else None
     table = Sheet.of_frame(frame, "demand").table((*columns, *LABELS), watch=watch)
+    if "origin" in wanted and "destination" in wanted:
+        warn_of_merged_rows(table, PAIR_KEYS)
     for label in LABELS:
         if len(set(table.texts(label.name))) > 1:
             warn(

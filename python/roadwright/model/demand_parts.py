@@ -12,9 +12,18 @@ from ..support.arguments import whole_number
 from ..support.ids import joined
 from ..support.text import listing
 from ..tables.columns import ORIGIN, keyword
+from ..tables.repeats import warn_of_merged_rows
 from ..tables.sheet import Sheet, nearest
 from ..tables.table import Table, parse_id
-from .demand import LABELS, LONG_COLUMNS, Demand, listed_zones, may_hold_trips, with_listed_zones
+from .demand import (
+    LABELS,
+    LONG_COLUMNS,
+    PAIR_KEYS,
+    Demand,
+    listed_zones,
+    may_hold_trips,
+    with_listed_zones,
+)
 from .network import Network
 
 # Class, period and year, each `None` where it is not said.
@@ -79,6 +88,7 @@ def parts_in(table: Table) -> list[Part]:
             ends = {name: rows.ids(name) for name in ("origin", "destination")}
             return Demand(**ends, volume=rows.numbers("volume"))  # type: ignore[arg-type]
 
+    warn_of_merged_rows(table, PAIR_KEYS)
     if not any(table.has(column.name) for column in LABELS):
         return [((None, None, None), trips(table))]
     keys: list[Any] = [()]

@@ -6,17 +6,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import InputError
+from ..tables.dialects import osm, producers
 from ..tables.sheet import Naming, Sheet, match_columns
-from . import producers
-from .link_rows import Rules, directed_links, link_columns, settle_a_and_b
-from .osmnx import follow_osmnx
-from .units import Units, time_per_unit, warn_of_other_units
+from .link_rows import MATTERS, Rules, directed_links, link_columns, settle_a_and_b
+from .link_ways import Directed
+from .units import Units, scales_of, time_per_unit, warn_of_other_units
 
 
 def links_of_frame(
     frame: Any, keywords: Mapping[str, Any], per_lane: bool | None, units: Units
-) -> dict[str, Any]:
-    """The keywords of a `Network`. The given ones are columns too, in place of the frame's."""
+) -> tuple[dict[str, Any], Directed]:
+    """As `directed_links`. The given keywords are columns too, in place of the frame's."""
     sheet = Sheet.of_frame(frame)
     if keywords:
         added = Sheet.of_frame(
@@ -25,15 +25,18 @@ def links_of_frame(
         headings = [*sheet.headings, *(f"given {name}" for name in keywords)]
         sheet = Sheet(sheet.origin, sheet.place, headings, [*sheet.cells, *added.cells[1:]])
     naming = settle_a_and_b(sheet, Naming({name: f"given {name}" for name in keywords}))
-    columns = [*link_columns(sheet.headings, naming), *producers.TAPLITE_COLUMNS]
-    matched = set(match_columns(sheet.headings, columns, naming))
-    producer = producers.producer_of(sheet, matched)
-    table = sheet.table(columns, naming, producer.matters)
+    columns = link_columns(sheet.headings, naming)
+    producer = producers.producer_of(sheet, set(match_columns(sheet.headings, columns, naming)))
+    table = sheet.table(
+        [*columns, *producer.columns], naming, lambda word: producer.may_use(word) and MATTERS(word)
+    )
     length, speed = units.length or producer.length_unit, units.speed or producer.speed_unit
-    if producer is producers.OSMNX:
-        follow_osmnx(table, units.per_hour)
-    if producer is producers.TAPLITE:
-        producers.follow_taplite(table, str(length), str(speed))
+    speed = speed or ("kph" if osm.names_speed_units(table) else None)
+    scales = scales_of(units.time, length, speed)
+    osm.convert_written_speeds(table, scales)
+    producer.before_lookup(table, scales)
+    osm.fill_from_speed_limits(table, scales, producer)
+    producer.after_lookup(table, scales)
     for name, *others in (("capacity", "VDF_cap1"), ("free_flow_time", "VDF_fftt1", "free_speed")):
         if not any(column in table for column in (name, *others)):
             raise InputError(f"{name} is missing: give it as a keyword or as a column of the table")
@@ -57,4 +60,4 @@ def links_of_frame(
         has_gaps=producer is not producers.TABLE,
         time_of=time_of,
     )
-    return directed_links(table, rules)[0]
+    return directed_links(table, rules)

@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..support.arrays import Flags, Floats, Indices
+from ..support.arrays import Flags, Floats
 from ..support.ids import comparable, joined
-from ..support.messages import and_more, assume, remarks, warn
+from ..support.messages import and_more, assume, quoted, remarks, warn
 from ..tables import columns as known
 from ..tables.cells import are_equal
 from ..tables.columns import Column, keyword, number, text
+from ..tables.dialects.osm import MAXSPEED
+from ..tables.directions import closed_rows
 from ..tables.sheet import Naming, Sheet, watching
 from ..tables.table import Table
 from ..tables.typos import warn_of_near_twins
+from .closures import warn_of_closures
 from .link_ways import Directed, directed_rows
 from .lookup import PACE, TIME_IF_OPEN
-from .uses import CAR, CARS_ALONE, Uses, words_of
+from .use_cells import Groups, coded_uses, uses_heading
+from .uses import CARS_ALONE, Uses
 
 # A written capacity of this size stands for no limit, as other programs cannot read `inf`.
 NO_LIMIT = 1e30
@@ -40,7 +44,7 @@ _OTHERS = (
     text("link", f"{known.LINK.synonyms} id", any_of=True),
     text("dir_flag"),
     text("name", "link_name street_name road_name rte_name street", any_of=True),
-    LINK_TYPE,
+    *(LINK_TYPE, MAXSPEED),
     known.GEOMETRY,
     text("geometry_id"),
     number("VDF_fftt1", "VDF_fftt"),
@@ -69,7 +73,7 @@ class Rules:
             too. By default that is looked for, with a warning.
         has_gaps: Whether any cell may be empty that has a default.
         time_of: Turns lengths over speeds into times. It is asked only if some link needs that.
-        groups: By keyword: the uses that a group of them stands for.
+        admits: The producer's own way to find a class's name in a cell of uses.
     """
 
     per_lane: bool | None = None
@@ -77,7 +81,8 @@ class Rules:
     two_way_rows: str = ""
     has_gaps: bool = False
     time_of: Callable[[Table], float] | None = None
-    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    groups: Groups = field(default_factory=dict)
+    admits: Callable[[str, str], bool] | None = None
     uses: Uses = CARS_ALONE
 
 
@@ -117,18 +122,21 @@ def settle_a_and_b(sheet: Sheet, naming: Naming) -> Naming:
     )
 
 
-def directed_links(table: Table, rules: Rules) -> tuple[dict[str, Any], Indices]:
-    """The keywords of a `Network`; and by link, the row that it comes from."""
+def directed_links(table: Table, rules: Rules) -> tuple[dict[str, Any], Directed]:
+    """The keywords of a `Network`, and the rows that its links come from."""
     tails, heads = comparable(table.ids("from"), table.ids("to"))
     if tails.dtype.kind == "U":
         warn_of_near_twins(table.name, np.unique(joined(tails, heads)).tolist(), "nodes")
     links = directed_rows(table, (tails, heads), directed=rules.directed, policy=rules.two_way_rows)
     rows = links.rows
-    uses, use_of = coded_uses(table, rules.groups)
-    use_of = use_of[rows]
+    uses, use_of = coded_uses(table, rules.groups, rules.uses)
+    if rules.admits:
+        uses = [_admitting(table, cell, rules.uses, rules.admits) for cell in uses]
+    names_users, use_of = np.array(list(map(bool, uses)))[use_of], use_of[rows]
     is_open = np.array(list(map(rules.uses.is_for_motors, uses)), dtype=bool)[use_of]
     if not is_open.all():
         remarks.info(f"{table.name}: allowed_uses closes {(~is_open).sum():,} links to cars")
+    is_open &= ~closed_rows(table)[rows]
     lanes = links.amounts("lanes")
     if rules.per_lane:
         is_open &= lanes != 0
@@ -140,6 +148,9 @@ def directed_links(table: Table, rules: Rules) -> tuple[dict[str, Any], Indices]
     capacity = _capacities(links, lanes, is_open & wanted, rules)
     time, pace = _times(links, is_open, is_open & wanted, rules)
     is_open &= ~np.isnan(capacity) & ~np.isnan(time)
+    is_used = np.zeros(len(table), dtype=bool)
+    is_used[rows[is_open & wanted & (capacity > 0) & np.isfinite(time)]] = True
+    warn_of_closures(table, is_used, names_users)
 
     keywords: dict[str, Any] = {
         "from_node": np.where(links.is_back, heads[rows], tails[rows]),
@@ -159,43 +170,23 @@ def directed_links(table: Table, rules: Rules) -> tuple[dict[str, Any], Indices]
     keywords["class_tolls"] = {name[5:]: links.amounts(name) for name in filter(table.has, tolls)}
     derived = {PACE: pace, TIME_IF_OPEN: np.where(is_open | np.isinf(time), math.nan, time)}
     keywords["attributes"] = {name: v for name, v in derived.items() if not np.isnan(v).all()}
-    return keywords | {"capacity_per_lane": bool(rules.per_lane)}, rows
+    return keywords | {"capacity_per_lane": bool(rules.per_lane)}, links
 
 
-def uses_in(table: Table, groups: Mapping[str, Sequence[str]]) -> list[str]:
-    """By row, with groups and the run-together letters of `modes` written out."""
-    uses, codes = coded_uses(table, groups)
-    return [uses[code] for code in codes.tolist()]
-
-
-def for_cars(table: Table) -> Flags:
-    """By row, in a problem that has no other vehicles."""
-    uses, codes = coded_uses(table, {})
-    CARS_ALONE.warn_of_unknown(uses)
-    return CARS_ALONE.allowed(np.array(uses, dtype=object), CAR)[codes]
-
-
-def coded_uses(table: Table, groups: Mapping[str, Sequence[str]]) -> tuple[list[str], Indices]:
-    column = "allowed_uses" if table.has("allowed_uses") or not table.has("modes") else "modes"
-    table.set_aside(*{"allowed_uses", "modes"} - {column})
-    if column != "modes" and table.has("modes") and table.texts("modes") != table.texts(column):
-        warn(f"{table.name}: modes is not read beside allowed_uses; --ignore modes silences this")
-
-    def written_out(cell: str) -> str:
-        words = words_of(cell)
-        if column == "modes" and len(words) == 1 and CARS_ALONE.unknown([cell]):
-            words = list(cell)
-        for word in words:  # which grows, as groups may hold groups
-            words += [use for use in groups.get(keyword(word), ()) if use not in words]
-        kept = [
-            word
-            for word in words
-            if keyword(word) not in groups or keyword(word) in CARS_ALONE.aliases["car"]
-        ]
-        return cell if kept == words_of(cell) else ";".join(kept or words)
-
-    cells, codes = table.coded(column)
-    return list(map(written_out, cells)), codes
+def _admitting(table: Table, cell: str, uses: Uses, admits: Callable[[str, str], bool]) -> str:
+    """The cell, with the classes that only its producer finds in it."""
+    added = []
+    for name in uses.aliases:
+        is_allowed = uses.allowed(np.array([cell], dtype=object), name)[0]
+        if admits(cell, name) and not is_allowed:
+            added.append(name)
+            assume(f"{uses_heading(table)} {quoted(cell)} admits {name}, as it holds that name")
+        elif is_allowed and not admits(cell, name):
+            warn(
+                f"{uses_heading(table)} {quoted(cell)} admits {name} here, but not in the tool "
+                "whose rules the folder follows, which looks for that very name"
+            )
+    return ";".join([cell, *added])
 
 
 def _capacities(links: Directed, lanes: Floats, needed: Flags, rules: Rules) -> Floats:

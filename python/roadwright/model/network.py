@@ -30,7 +30,7 @@ from ..support.messages import Journal
 from ..support.text import html_table, listing
 from ..tables.sheet import headings_of
 from ..tables.typos import check_text_ends
-from .absurd_links import warn_of_absurd_links
+from .absurd_links import open_roads, warn_of_absurd_links
 from .curves import BPR_DEFAULTS, checked_curves, completed, function_numbers
 from .link_finder import LinkFinder
 from .link_frames import links_of_frame
@@ -38,6 +38,7 @@ from .lookup import Lookup
 from .topology import Topology
 from .turns import Turns
 from .units import Units
+from .zero_cells import warn_of_zeros
 
 LINK_PARAMETERS = ("capacity", "free_flow_time", "b", "power", "length", "toll")
 DEFAULT_PARAMETERS = BPR_DEFAULTS | {"length": 0.0, "toll": 0.0}
@@ -155,7 +156,8 @@ class Network:
         is_like_a_file = table is not None and not _PLAIN_HEADINGS.issuperset(headings_of(table))
         if is_like_a_file:
             given |= {f"toll_{key}": values for key, values in (class_tolls or {}).items()}
-            table, given = None, links_of_frame(table, given, capacity_per_lane, units)
+            given, links = links_of_frame(table, given, capacity_per_lane, units)
+            table, per_lane = None, capacity_per_lane
             class_tolls, capacity_per_lane = given["class_tolls"], given["capacity_per_lane"]
             attributes = {**given["attributes"], **(attributes or {})}
         self._set_ends(table, given)
@@ -190,6 +192,7 @@ class Network:
         # What the user said of routes through zones, which a reader has applied.
         self.through_zones: bool | None = None
         if is_like_a_file:
+            warn_of_zeros(links, links.table, open_roads(self), per_lane=per_lane)
             warn_of_absurd_links(self, "the table")
 
     def _set_ends(self, table: Any, given: Mapping[str, Any]) -> None:
@@ -403,6 +406,7 @@ def _unique_link_ids(values: ArrayLike, links: int) -> Ids:
     if len(repeats):
         row = int(repeats[0])
         complaint = f"the link id {ids[row]} is used twice"
+        complaint += ". To number the links by their rows, leave that column out or --ignore it"
         raise RowError(f"row {row + 1}: {complaint}", row, "link_ids", complaint)
     return ids
 

@@ -18,7 +18,8 @@ from ..tables.sheet import Naming, Sheet, match_columns
 from ..tables.table import Table
 from ..tables.typos import warn_of_near_twins
 from .curves import BPR_DEFAULTS
-from .link_rows import MATTERS, for_cars, warn_of_unused_lanes
+from .link_rows import MATTERS, warn_of_unused_lanes
+from .use_cells import for_cars
 
 LOCKED = text("locked", "lock fixed")
 STREET_COLUMNS = (

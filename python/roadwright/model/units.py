@@ -14,6 +14,7 @@ from ..support.arguments import require_type
 from ..support.arrays import Floats
 from ..support.messages import Heading, warn
 from ..tables.columns import keyword
+from ..tables.dialects.producer import Scales
 
 PER_HOUR = {"minute": 60.0, "hour": 1.0, "second": 3600.0}
 METRES = {"mile": 1609.344, "km": 1000.0, "m": 1.0, "foot": 0.3048}
@@ -68,6 +69,17 @@ def time_per_unit(time: str, length: str, speed: str) -> float:
     return PER_HOUR[time] * METRES[length] / METRES_PER_HOUR[speed]
 
 
+def scales_of(time: str, length: str | None, speed: str | None) -> Scales:
+    """Where a unit is not known, metres and km/h stand in."""
+    per_hour = METRES_PER_HOUR[speed or "kph"]
+    return Scales(
+        mile=METRES["mile"] / METRES[length or "m"],
+        mph=METRES_PER_HOUR["mph"] / per_hour,
+        kph=METRES_PER_HOUR["kph"] / per_hour,
+        second=PER_HOUR[time] / PER_HOUR["second"],
+    )
+
+
 def unit_named(text: str, units: dict[str, float], place: str) -> str:
     for unit in units:
         if keyword(str(text)) in map(keyword, (unit, *_SPELLINGS[unit].split())):
@@ -102,6 +114,18 @@ def units_that_fit(length: Floats, start: Floats, end: Floats, *, degrees: bool)
 
     Coordinates that are not degrees may be metres or feet.
     """
+    if (typical := typical_detour(length, start, end, degrees=degrees)) is None:
+        return list(METRES)
+    scales = (1.0,) if degrees else (METRES["m"], METRES["foot"])
+    return [
+        unit
+        for unit, metres in METRES.items()
+        if any(_LEAST_DETOUR <= typical * metres / scale <= _MOST_DETOUR for scale in scales)
+    ]
+
+
+def typical_detour(length: Floats, start: Floats, end: Floats, *, degrees: bool) -> float | None:
+    """The median of a link's length over the distance between its ends, in metres if by degrees."""
     with np.errstate(all="ignore"):
         step = end - start
         if degrees:
@@ -109,12 +133,4 @@ def units_that_fit(length: Floats, start: Floats, end: Floats, *, degrees: bool)
             step[:, 0] *= np.cos(np.radians(start[:, 1]))
         ratios = length / np.hypot(step[:, 0], step[:, 1])
     ratios = ratios[np.isfinite(ratios) & (ratios > 0)]
-    if not len(ratios):
-        return list(METRES)
-    typical = float(np.sort(ratios)[len(ratios) // 2])
-    scales = (1.0,) if degrees else (METRES["m"], METRES["foot"])
-    return [
-        unit
-        for unit, metres in METRES.items()
-        if any(_LEAST_DETOUR <= typical * metres / scale <= _MOST_DETOUR for scale in scales)
-    ]
+    return float(np.sort(ratios)[len(ratios) // 2]) if len(ratios) else None

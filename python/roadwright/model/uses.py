@@ -20,12 +20,13 @@ _MOTORS = frozenset(
 )
 _NO_MOTORS = frozenset(
     {"walk", "ped", "pedestrian", "foot", "w", "p", "bike", "bicycle", "cycle", "b"}
-    | {"rail", "tram", "none", "closed"}
+    | {"rail", "tram", "none", "closed", "path", "train", "subway", "metro", "ferry"}
 )
 _EVERYONE = frozenset(("all", "motorvehicle"))
 _KNOWN = CARS | _MOTORS | _NO_MOTORS | _EVERYONE
 # The letters that run together in a cell such as `cpbt`, beside those that classes claim.
 _LETTERS = frozenset("abchptw")
+_NEGATION = re.compile(r"(?i)(^|[\s,;|])((no|not|non|except|without)[\s:]+|[!~-])\w")
 
 
 def words_of(cell: str) -> list[str]:
@@ -72,16 +73,26 @@ class Uses:
                 strays |= {use for use in uses if len(use) > 1} - claimed - _KNOWN
         return sorted(strays)
 
-    def warn_of_unknown(self, cells: Iterable[str]) -> None:
-        """Once in a run, although both the reader and the solver look."""
+    def warn_of_unknown(
+        self, cells: Iterable[str], column: str = "allowed_uses", told: Iterable[str] = ()
+    ) -> None:
+        """Once in a run, although both the reader and the solver look.
+
+        `column` is how the warning names the cells, and `told` are the warnings of their reader.
+        """
         classes = "cars" if list(self.aliases) == [CAR] else listing(self.aliases)
         if unknown := self.unknown(cells):
-            message = (
-                f"allowed_uses names {listing(unknown)}, taken not to be {classes}. Write auto "
-                "for cars, or give a class of a model that name as its use"
+            finding = (
+                f" names {listing(unknown)}, taken not to be {classes}. Write auto for cars, or "
+                "add the classes that may use those links, each with its name or its use"
             )
-            if not any(message in journal.warnings for journal in journals()):
-                warn(message)
+            earlier = (*told, *(message for journal in journals() for message in journal.warnings))
+            if not any(message.endswith(finding) for message in earlier):
+                warn(column + finding)
+
+    def is_claimed(self, word: str) -> bool:
+        """Whether a class has that name, or that `use`."""
+        return _plain(word) in self._words
 
     def is_for_motors(self, cell: str) -> bool:
         """Whether any vehicle at all, of these classes or of others, may use the link."""
@@ -92,6 +103,21 @@ class Uses:
 def _plain(word: str) -> str:
     """Single letters keep their case, as some tools tell `t` from `T`."""
     return word if len(word) == 1 else keyword(word)
+
+
+def are_words(cells: Iterable[str]) -> bool:
+    """Whether a column of modes holds names, as `car` and `subway`, and not runs of letters."""
+
+    def is_word(word: str) -> bool:
+        is_spoken = len(word) > 4 and len(re.findall("[aeiouy]", word)) > 1
+        return is_spoken or len(set(word)) < len(word) > 3 or (len(word) > 2 and word in _KNOWN)
+
+    words = {word.lower() for cell in cells for word in words_of(cell)}
+    return any(map(is_word, words - {"all", "none", "closed"}))
+
+
+def is_negated(cell: str) -> bool:
+    return bool(_NEGATION.search(cell))
 
 
 CARS_ALONE = Uses({CAR: CAR})

@@ -21,12 +21,23 @@ conventions = logging.getLogger("roadwright.conventions")
 
 @dataclass
 class Heading:
-    """A column of a file, and what it was read as: `None` if it was not read."""
+    """A column of a file, and what it was read as: `None` if it was not read.
+
+    Attributes:
+        may_matter: Whether it could change a result, though it is not read. A warning says so.
+    """
 
     file: str
     heading: str
     meaning: str | None
     is_filled: bool
+    may_matter: bool = False
+
+    @property
+    def account(self) -> str:
+        if not self.is_filled:
+            return "empty"
+        return self.meaning or ("not read, and may matter" if self.may_matter else "not read")
 
 
 @dataclass

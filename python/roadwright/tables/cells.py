@@ -16,9 +16,10 @@ from .numerals import TypedNumber, number_text
 # In an array of floats, NaN is an empty cell.
 Cells = list[str] | NDArray[Any]
 
+NOT_CALCULATED = "#NOT CALCULATED"
 FAILED_FORMULAS = frozenset(
     {"#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR"}
-    | {"#BEZUG!", "#WERT!", "#ZAHL!", "#VALEUR!", "#NOM?", "#NOT CALCULATED"}
+    | {"#BEZUG!", "#WERT!", "#ZAHL!", "#VALEUR!", "#NOM?", NOT_CALCULATED}
 )
 ERROR_CELLS = FAILED_FORMULAS | {"#N/A", "#n/a", "#NA", "#NV", "#N/D"}
 PLACEHOLDERS = (
@@ -52,6 +53,19 @@ def coded(cells: Cells) -> tuple[list[str], Indices]:
 def distinct_in(cells: list[str]) -> list[str]:
     """All that the cells hold, with repeats only where finding them would take time."""
     return cells.distinct if isinstance(cells, Coded) else cells
+
+
+def few_values(cells: Cells, most: int = 8) -> list[str]:
+    """The different values of the filled cells, in order; none if there are more than `most`."""
+    every = distinct_in(cells) if isinstance(cells, list) else cells
+    found: list[str] = []
+    for part in (every[: 2 * most], every):  # most columns fail on their first rows
+        if isinstance(part, np.ndarray):
+            part = np.unique(part, return_counts=True)[0][: most + 2]
+        found = sorted(set(values_of(part)) - {""})
+        if len(found) > most:
+            return []
+    return found
 
 
 def texts_of(cells: Cells) -> list[str]:

@@ -21,6 +21,10 @@ def words_in(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+\d(?!\d)|[^\W\d_]+|\d+", spaced)
 
 
+class CutHeading(str):
+    """A heading of a DBF file that has all of its ten characters, and so may have had more."""
+
+
 @dataclass(frozen=True)
 class Column:
     """A column by its name and its synonyms, which are separated by spaces.
@@ -42,6 +46,12 @@ class Column:
     @cached_property
     def keywords(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(map(keyword, (self.name, *self.synonyms.split()))))
+
+    def endings(self, start: str) -> list[str]:
+        """What follows `start` in those of its names that begin so, and are longer."""
+        names = f"{self.name} {self.synonyms}".lower().split()
+        start = start.lower().replace(" ", "_")
+        return [name[len(start) :] for name in names if name.startswith(start) and name != start]
 
     def optional(self) -> Column:
         return replace(self, required=False)
@@ -112,6 +122,6 @@ DESTINATION = Column(
 VOLUME = Column("volume", "trips demand flow total vehicles od_flow value", numeric=True)
 
 NODE = Column("node", "node_id id n osmid", any_of=True)
-X = Column("x", "x_coord lon long lng longitude easting", numeric=True)
-Y = Column("y", "y_coord lat latitude northing", numeric=True)
+X = Column("x", "x_coord lon long lng longitude easting", numeric=True, any_of=True)
+Y = Column("y", "y_coord lat latitude northing", numeric=True, any_of=True)
 GEOMETRY = text("geometry", "wkt geom the_geom", any_of=True)

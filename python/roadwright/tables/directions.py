@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,8 @@ class Ways(NamedTuple):
 
 def ways_of(table: Table, *, two_way: bool) -> Ways:
     """`two_way` is what holds for a row that does not say."""
-    rows = len(table)
+    rows, table = len(table), copy(table)
+    _open_closed_rows(table)
     forth, both, is_said = np.ones(rows, bool), np.full(rows, two_way), np.zeros(rows, bool)
     if table.has("direction") and all(map(_COMPASS.fullmatch, table.coded("direction")[0])):
         table.set_aside("direction")
@@ -60,11 +62,54 @@ def ways_of(table: Table, *, two_way: bool) -> Ways:
     return Ways(forth | both, both | ~forth, is_said)
 
 
+def closed_rows(table: Table) -> Flags:
+    """Beside `FT` or `TF`, as ArcGIS writes directions, `N` is neither way. So it is beside `B`."""
+    closed = np.zeros(len(table), dtype=bool)
+    for column in _columns_that_close(table):
+        closed |= (rows := table.mapped(column, lambda cell: cell.upper() == "N", bool))
+        place, more = table.place(int(rows.argmax()), column), and_more(rows.sum())
+        if {"", "B"}.isdisjoint(_letters(table, column)):
+            warn(
+                f"{place}: 'N' is read as closed both ways, here{more}, as in ArcGIS. If it means "
+                "not one-way, write B"
+            )
+        else:
+            assume(f"{table.name}: N under {table.headings[column].heading} is closed both ways")
+    return closed
+
+
+def _columns_that_close(table: Table) -> list[str]:
+    letters = {column: _letters(table, column) for column in ("one_way", "direction")}
+    return [
+        column
+        for column, cells in letters.items()
+        if "N" in cells and cells & {"FT", "TF", "B"} and not cells & {"Y", "YES"}
+    ]
+
+
+def _open_closed_rows(table: Table) -> None:
+    """They run both ways, if a project opens them."""
+    for column in _columns_that_close(table):
+        table.fill(column, ["B" if cell.upper() == "N" else cell for cell in table.texts(column)])
+
+
+def _letters(table: Table, column: str) -> set[str]:
+    return {cell.upper() for cell in table.distinct_texts(column)}
+
+
 def _settle_one_way(table: Table) -> Flags:
     """Leaves yes or no in the column, and flags the rows that run against their line."""
-    cells = [cell.upper() for cell in table.texts("one_way")]
+    written = table.texts("one_way")
+    cells = [cell.upper() for cell in written]
     # Beside B for both, F is forwards and not false.
     ways = _BY_LETTER if "B" in cells else _ONE_WAY
+    if "B" not in cells and not {"F", "T"}.isdisjoint(written) and set(cells) != {"T"}:
+        row = next(row for row, cell in enumerate(written) if cell in ("F", "T"))
+        warn(
+            f"{table.place(row, 'one_way')}: 'F' and 'T' are read as false and true, so F is "
+            "two-way. If they mean with the line and against it, write FT and TF; if not, "
+            "no and yes"
+        )
     if not ways.keys().isdisjoint(cells):
         table.fill("one_way", [str(abs(ways[c])) if c in ways else c for c in cells])
     return np.array([ways.get(cell) == -1 for cell in cells], dtype=bool)

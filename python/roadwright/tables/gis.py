@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import json
+import re
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,9 +16,9 @@ from ..errors import InputError
 from ..support.extras import import_extra
 from ..support.messages import option, quoted
 from ..support.text import listing
-from .cells import cells_of
+from .cells import Cells, cells_of
 from .choice import Candidate, Chooser
-from .columns import Column
+from .columns import Column, CutHeading
 from .sheet import Naming, Sheet, match_columns
 from .source import Source
 from .table import Origin
@@ -29,6 +31,8 @@ _STARTS = {
     ".gpkg": (b"SQLite format 3",),
     ".sqlite": (b"SQLite format 3",),
 }
+_DBF_HEADING = 10
+_FIRST_FEATURE_WITHIN = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,8 @@ class Layer(Sheet):
     crs: str | None = None
     # The names of the file's other layers.
     others: Sequence[str] = ()
+    # In GeoJSON: the `id` that each feature has beside its properties.
+    feature_ids: Cells | None = None
 
 
 def read_layer(
@@ -61,6 +67,8 @@ def read_layer(
             path, layer=layer, force_2d=True, return_fids=True, **options
         )
         headings, cells = list(meta["fields"]), list(map(cells_of, fields))
+        if is_dbase:
+            headings = [CutHeading(h) if len(h) == _DBF_HEADING else h for h in headings]
         # A GeoPackage may keep the links' own ids as its key.
         key = "" if is_dbase else pyogrio.read_info(path, layer=layer).get("fid_column")
         if key and key not in headings:
@@ -76,9 +84,27 @@ def read_layer(
     name = source.name if len(layers) == 1 else f"{source.name}, layer {quoted(layer)}"
     if not len(ids):
         raise InputError(f"{name}: expected rows, found none")
-    origin = Origin(name, np.arange(1, len(ids) + 1), source.decimal, row_word="feature")
+    rows = np.arange(1, len(ids) + 1)
+    origin = Origin(name, rows, source.decimal, row_word="feature", zero_may_be_empty=is_dbase)
     others = [other for other, _ in layers if other != layer]
-    return Layer(origin, name, headings, cells, meta["crs"], others)
+    return Layer(origin, name, headings, cells, meta["crs"], others, _feature_ids(source))
+
+
+def _feature_ids(source: Source) -> Cells | None:
+    """GDAL makes them a column only if they are text."""
+    if source.path.suffix.lower() in _STARTS:
+        return None
+    with source.open() as stream:
+        start = stream.read(_FIRST_FEATURE_WITHIN).decode("utf-8", "ignore")
+    found = re.search(r'"features"\s*:\s*\[\s*', start)
+    with suppress(ValueError, AttributeError, KeyError, RecursionError):
+        if found and json.JSONDecoder().raw_decode(start, found.end())[0].get("id") is None:
+            return None
+    with suppress(ValueError, AttributeError, KeyError, RecursionError):
+        ids = [feature.get("id") for feature in json.loads(source.data)["features"]]
+        if all(isinstance(number, int) for number in ids):
+            return cells_of(ids)
+    return None
 
 
 def layer_names(source: Source) -> list[str]:
@@ -106,7 +132,8 @@ def _checked_path(source: Source) -> str:
         if (found := source.beside(source.path.stem.lower() + companion)) is None:
             raise InputError(f"{source.name}: a shapefile needs its {companion} file beside it")
         found.open().close()  # for the journal
-    return path
+    # pyogrio takes a "!" for the end of an archive's name, except in GDAL's layer kinds of path.
+    return f"/vsisubfile/0,{path}" if "!" in path else path
 
 
 def _choose(
@@ -133,8 +160,10 @@ def _choose(
         for name, shape in layers
     ]
     required = {column.name for column in columns if column.required}
-    fits = [len(required & match_columns(own.headings, columns, naming).keys()) for own in found]
-    best = [own for own, fit in zip(found, fits, strict=True) if fit == max(fits)]
+    fits = [
+        len(required & match_columns(layer.headings, columns, naming).keys()) for layer in found
+    ]
+    best = [layer for layer, fit in zip(found, fits, strict=True) if fit == max(fits)]
     best = kind.among(source.name, best, naming) if kind else best
     if len(best) > 1:
         raise InputError(

@@ -6,7 +6,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain
 from weakref import WeakKeyDictionary
@@ -15,7 +15,7 @@ from ..support.messages import quoted
 from .numerals import TypedNumber
 from .source import Source, with_plain_line_ends
 from .table import Row
-from .workbook import Workbook
+from .workbook import Unseen, Workbook
 from .writer import FORMULA
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
@@ -36,6 +36,7 @@ class Grid:
     rows: Callable[[], Iterator[Row]]
     delimiter: str  # empty for a sheet
     sheet: str = ""
+    unseen: Unseen | None = field(default=None, compare=False)
 
 
 def grids(source: Source) -> list[Grid]:
@@ -58,13 +59,12 @@ def _has_gaps(text: str) -> bool:
 
 
 def _sheets(source: Source) -> list[Grid]:
-    book = Workbook(source)
-    return [
-        Grid(
-            f"{source.name}, sheet {quoted(name)}", partial(_sheet_rows, book.cells(name)), "", name
-        )
-        for name in book.sheet_names()
-    ]
+    book, sheets = Workbook(source), []
+    for name in book.sheet_names():
+        cells, unseen = book.cells(name)
+        place = f"{source.name}, sheet {quoted(name)}"
+        sheets.append(Grid(place, partial(_sheet_rows, cells), "", name, unseen))
+    return sheets
 
 
 def _sheet_rows(rows: list[list[str]]) -> Iterator[Row]:

@@ -16,7 +16,12 @@ def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _SIGN = r"(?:[A-Z]{0,2}[$£€¥₹]|USD|EUR|GBP|CHF|CAD|AUD)"
-_CURRENCY = re.compile(rf"^{_SIGN} *(?=[\d.,])|(?<=\d) *{_SIGN}$")
+_CURRENCY = re.compile(
+    rf"^([-+\u2212(]?) *{_SIGN} *(?=[-\u2212(]? *[\d.,])|(?<=[\d)]) *{_SIGN}(?=\)?$)"
+)
+# As accountants write an amount below zero, and zero.
+_BRACKETED = re.compile(r"\( *([\d.,' ]*\d) *\)")
+_NO_MONEY = re.compile(rf"{_SIGN} *-|- *{_SIGN}")
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2019": "'", "\u221e": "inf"})
 
 
@@ -48,5 +53,10 @@ def number_text(value: float) -> str:
 
 
 def without_currency(cell: str) -> str:
-    """An amount such as `$1,200,000` or `300 €` without its sign."""
-    return _CURRENCY.sub("", cell, count=1) if not isinstance(cell, TypedNumber) else cell
+    """An amount such as `$1,200,000` or `300 €` without its currency. `($5)` is -5."""
+    if isinstance(cell, TypedNumber):
+        return cell
+    if _NO_MONEY.fullmatch(cell):
+        return "0"
+    amount = _CURRENCY.sub(r"\1", cell, count=1)
+    return f"-{found[1]}" if (found := _BRACKETED.fullmatch(amount)) else amount

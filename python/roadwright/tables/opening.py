@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import zip_longest
 
 import numpy as np
 
 from ..errors import InputError
 from ..support.arrays import Indices
-from ..support.messages import remarks, warn
+from ..support.messages import quoted, remarks, warn
+from ..support.text import listing
 from .bulk import read_columns
 from .cells import Cells
 from .choice import Chooser
@@ -19,7 +20,7 @@ from .header import Header, find_header
 from .numerals import readings
 from .sheet import PLAIN, Naming, Sheet, Watch, match_columns, refuse_missing
 from .source import Source
-from .table import Origin, Row, Table
+from .table import Origin, Row, Table, cell_name
 
 TOTALS = ("total", "totals", "sum", "grandtotal")
 
@@ -92,10 +93,35 @@ def sheet_under(
     if not rows:
         raise InputError(f"{header.place}: expected rows under the header, found none")
     found = origin([line for line, _ in rows])
+    _warn_of_unseen(header, found.lines, wanted)
     _check_widths(Table(found, {}, {}), rows, header, full)
     cells: list[Cells] = list(map(list, zip_longest(*(cells for _, cells in rows), fillvalue="")))
     cells += [[""] * len(rows)] * (len(header.cells) - len(cells))
     return Sheet(found, header.place, header.cells, cells[: len(header.cells)])
+
+
+def _warn_of_unseen(header: Header, lines: Iterable[int], wanted: Collection[int]) -> None:
+    if (unseen := header.grid.unseen) is None:
+        return
+    name, lines = header.grid.name, set(lines)
+    columns = [at for at in sorted(wanted) if any(at in hidden for hidden in unseen.columns)]
+    for kind, hidden in (
+        ("row", sorted(unseen.rows & lines)),
+        ("column", [quoted(header.cells[at]) for at in columns]),
+    ):
+        if hidden:
+            plural, are = ("s", "are") if len(hidden) > 1 else ("", "is")
+            warn(
+                f"{name}: {kind}{plural} {listing(hidden)} {are} hidden, and {are} read like the "
+                "rest. Delete what is not meant, and show what is"
+            )
+    if zeros := [
+        cell_name(*at) for at in unseen.doubtful_zeros if at[0] in lines and at[1] in wanted
+    ]:
+        warn(
+            f"{name}: the formula in {listing(zeros)} is read as 0, but may never have been "
+            "calculated. Recalculate the workbook in a spreadsheet program, and save it"
+        )
 
 
 def _ends_with_totals(rows: Sequence[Row]) -> bool:

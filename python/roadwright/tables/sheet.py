@@ -12,10 +12,19 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import InputError
-from ..support.messages import Heading, journals, quoted, warn
+from ..support.messages import Heading, assume, journals, quoted, warn
 from ..support.text import listing
-from .cells import Cells, are_equal, cells_of, is_filled, is_numeric, says_nothing, values_of
-from .columns import Column, keyword
+from .cells import (
+    Cells,
+    are_equal,
+    cells_of,
+    few_values,
+    is_filled,
+    is_numeric,
+    says_nothing,
+    values_of,
+)
+from .columns import Column, CutHeading, keyword
 from .numerals import readings
 from .table import Origin, Table
 
@@ -70,7 +79,31 @@ def match_columns(
         if column.name not in matches and not present.isdisjoint(column.keywords):
             ranked = (at for known in column.keywords for at, w in enumerate(words) if w == known)
             matches[column.name] = list(ranked)
+    for at, heading in enumerate(headings):
+        is_cut = isinstance(heading, CutHeading) and words[at] and [at] not in matches.values()
+        if is_cut and (whole := _cut_from(heading, columns, matches)):
+            matches[whole] = [at]
     return matches
+
+
+def _cut_from(heading: str, columns: Sequence[Column], found: Collection[str]) -> str | None:
+    """The one missing column whose name begins so. A whole word may mean something else."""
+    if any(keyword(heading) in column.keywords for column in columns):
+        return None
+    names = [
+        column.name
+        for column in columns
+        if any(ending != "s" and ending[0] != "_" for ending in column.endings(heading))
+    ]
+    names = [n for n in names if n not in found and n.removesuffix("_ba") not in {*names} - {n}]
+    return names[0] if len(names) == 1 else None
+
+
+def _may_be_cut_from(heading: str, columns: Sequence[Column]) -> list[str]:
+    """Of a heading that a shapefile has cut, and may have numbered to keep it apart."""
+    start = re.sub(r"_?\d$", "", heading)
+    names = [column.name for column in columns if column.endings(start)]
+    return [name for name in names if name.removesuffix("_ba") not in {*names} - {name}]
 
 
 @dataclass(frozen=True)
@@ -116,14 +149,25 @@ class Sheet:
         cells = {name: self.cells[at] for name, at in positions.items()}
         table = Table(self.origin, cells, positions, [c.name for c in columns if c.numeric])
         meanings = {at: name for name, at in positions.items()}
+        unread = {}
         for at, heading in enumerate(self.headings):
             entry = Heading(self.origin.name, heading, meanings.get(at), is_filled(self.cells[at]))
             if at in meanings:
                 table.headings[meanings[at]] = entry
+                self._tell_of_cut(entry, by_name[meanings[at]], naming)
+            elif entry.is_filled and not naming.ignores(heading):
+                unread[at] = entry
             for journal in journals() if heading or entry.is_filled else ():
                 journal.headings.append(entry)
-        self._warn_of_unread(columns, (matches, positions), naming, watch)
+        table.unread = [(entry, self.cells[at]) for at, entry in unread.items()]
+        self._warn_of_unread(unread, columns, (matches, positions), naming, watch)
         return table
+
+    def _tell_of_cut(self, entry: Heading, column: Column, naming: Naming) -> None:
+        if isinstance(entry.heading, CutHeading):
+            known = (*column.keywords, *map(keyword, naming.columns.values()))
+            if keyword(entry.heading) not in known:
+                assume(f"{entry.file}: {entry.heading} is {column.name}, cut to ten characters")
 
     def _check_naming(self, columns: Sequence[Column], naming: Naming) -> None:
         for meaning, heading in naming.columns.items():
@@ -157,45 +201,58 @@ class Sheet:
 
     def _warn_of_unread(
         self,
+        unread: Mapping[int, Heading],
         columns: Sequence[Column],
         found: tuple[dict[str, list[int]], dict[str, int]],
         naming: Naming,
         watch: Watch | None,
     ) -> None:
+        """Settles which of these columns may matter. `unread` is by position."""
         matches, positions = found
-        missing = {
-            column.keywords[0]: column.name for column in columns if column.name not in matches
-        }
+        missing = [column for column in columns if column.name not in matches]
+        by_word = {column.keywords[0]: column.name for column in missing}
         quiet = {word for c in columns for word in c.keywords if c.name in naming.columns}
         quiet.update(_ROW_KEYS)
-        doubtful = []
-        for at, heading in enumerate(self.headings):
-            word = keyword(heading)
-            if at in positions.values() or naming.ignores(heading) or word in quiet:
+        doubtful = {}
+        for at, entry in unread.items():
+            heading, word, cells = entry.heading, keyword(entry.heading), self.cells[at]
+            if word in quiet:
                 continue
             twins = [c for c in columns if at in matches.get(c.name, ())]
-            if not twins and (near := difflib.get_close_matches(word, missing, 1, cutoff=0.85)):
-                if is_filled(self.cells[at]):
-                    warn(
-                        f"{self.place}: the column {quoted(heading)} is not read; "
-                        f"if it means {missing[near[0]]}, give it that heading"
-                    )
-            elif watch and _may_matter(watch(word), self.cells[at], is_twin=bool(twins)):
-                same = (are_equal(self.cells[at], self.cells[positions[c.name]]) for c in twins)
+            near = [] if twins else difflib.get_close_matches(word, by_word, 1, cutoff=0.85)
+            meanings = [by_word[close] for close in near]
+            if len(heading) == 10 and not (twins or near or says_nothing(cells)):
+                meanings = _may_be_cut_from(heading, missing)
+            if meanings:
+                entry.may_matter = True
+                warn(
+                    f"{self.place}: the column {quoted(heading)} is not read; if it means "
+                    f"{' or '.join(meanings)}, give it that heading{_holding(heading, cells)}"
+                )
+            elif watch and _may_matter(watch(word), cells, is_twin=bool(twins)):
+                same = (are_equal(cells, self.cells[positions[c.name]]) for c in twins)
                 if not (any(c.any_of for c in twins) or any(same)):
-                    doubtful.append(heading or f"number {at + 1}")
+                    entry.may_matter = True
+                    doubtful[heading or f"number {at + 1}"] = _holding(heading, cells)
         if doubtful:
             many = len(doubtful) > 1
             warn(
                 f"{self.place}: the column{'s' * many} {listing(map(quoted, doubtful), most=12)} "
-                f"{'are' if many else 'is'} not read, and may matter. Use a heading that is read, "
-                f"or silence this with --ignore {doubtful[0]} (in Python and in a model file, "
-                "ignore)"
+                f"{'are' if many else 'is'} not read, and may matter{''.join(doubtful.values())}. "
+                f"Use a heading that is read, or silence this with --ignore {next(iter(doubtful))} "
+                "(in Python and in a model file, ignore)"
             )
 
 
 def _are_numbers(cells: Cells) -> bool:
     return is_numeric(cells) or all(readings(cell) for cell in values_of(cells[:100]) if cell)
+
+
+def _holding(heading: str, cells: Cells) -> str:
+    """A sentence that shows the values of a column of flags or codes."""
+    values = few_values(cells)
+    shown = listing(map(quoted, values), most=len(values))
+    return f". {heading} holds {shown}" if values and heading else ""
 
 
 def _may_matter(verdict: object, cells: Cells, *, is_twin: bool) -> bool:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
@@ -25,6 +25,7 @@ from ..support.messages import Heading, and_more, quoted, warn
 from .cells import (
     ERROR_CELLS,
     FAILED_FORMULAS,
+    NOT_CALCULATED,
     PLACEHOLDERS,
     Cells,
     Coded,
@@ -38,7 +39,7 @@ from .cells import (
 from .columns import keyword
 from .notation import Notation
 from .numerals import without_currency
-from .typos import warn_of_typos
+from .typos import spoilt_id, warn_of_typos
 
 _Meaning = TypeVar("_Meaning")
 # A row's line in the file (or its number in the sheet), and its cells.
@@ -63,6 +64,7 @@ class Origin:
         lines: By row: its line in the file, or its number.
         decimal: The decimal mark, if it is known.
         point_is_usual: Whether `1.200` is a decimal fraction when no other cell settles it.
+        zero_may_be_empty: Whether programs write 0 in such a file for an empty cell.
     """
 
     name: str
@@ -70,6 +72,7 @@ class Origin:
     decimal: str | None = None
     point_is_usual: bool = True
     row_word: str = "line"
+    zero_may_be_empty: bool = False
 
 
 class Table:
@@ -88,14 +91,18 @@ class Table:
         numeric: Sequence[str] = (),
     ) -> None:
         self.name = origin.name
+        self.zero_may_be_empty = origin.zero_may_be_empty
         self._origin = origin
         self._lines = origin.lines
         self._cells = dict(cells)
         self._positions = positions
         self._notation = Notation(self._proof, numeric, origin.decimal, origin.point_is_usual)
         self._checked: set[str] = set()
+        self._spoilt: list[str] = []
         # By column: its entry in the journal.
         self.headings: dict[str, Heading] = {}
+        # The filled columns that are neither read nor ignored, each with its entry.
+        self.unread: list[tuple[Heading, Cells]] = []
 
     @classmethod
     def of_rows(
@@ -134,12 +141,20 @@ class Table:
         self._cells = {name: cells for name, cells in self._cells.items() if name not in columns}
 
     def fill(self, column: str, cells: Cells) -> None:
-        self._cells[column] = cells
+        """A `copy` that was made before keeps the old cells."""
+        self._cells = self._cells | {column: cells}
+
+    def cells(self, column: str) -> Cells:
+        return self._cells[column]
+
+    def row_name(self, row: int) -> str:
+        return f"{self._origin.row_word} {self._lines[row]}"
 
     def place(self, row: int, column: str | None = None) -> str:
-        line = f"{self.name}, {self._origin.row_word} {self._lines[row]}"
+        line = f"{self.name}, {self.row_name(row)}"
         if column is not None and column in self._positions:
-            return f"{line}, column {self._positions[column] + 1} ({column})"
+            heading = self.headings[column].heading if column in self.headings else column
+            return f"{line}, column {self._positions[column] + 1} ({heading})"
         return line if column is None else f"{line}, {column}"
 
     def error(self, row: int, column: str | None, complaint: str) -> InputError:
@@ -150,7 +165,16 @@ class Table:
         """Raises an error about the first of the flagged rows, if there is one."""
         for row in np.flatnonzero(rows)[:1].tolist():
             cell = texts_of(self._cells[column][row : row + 1])[0] if column in self else ""
-            raise self.error(row, column, f"{expected}, found {quoted(cell)}")
+            raise self.error(row, column, f"{expected}, found {self._shown(row, column, cell)}")
+
+    def _shown(self, row: int, column: str, cell: str) -> str:
+        if cell != NOT_CALCULATED or column not in self._positions:
+            return quoted(cell)
+        name = cell_name(self._lines[row], self._positions[column])
+        return (
+            f"{quoted(cell)}: the formula in {name} was never calculated, so the file holds no "
+            "value for it, or 0. Recalculate the workbook in a spreadsheet program, and save it"
+        )
 
     def where(self, keep: Sequence[bool] | Flags) -> Table:
         table, flags = copy(self), np.asarray(keep, dtype=bool)
@@ -164,6 +188,7 @@ class Table:
             name: list(compress(cells, flags)) if isinstance(cells, list) else cells[flags]
             for name, cells in self._cells.items()
         }
+        table.unread = []  # those are looked at in the whole table
         return table
 
     @contextmanager
@@ -182,6 +207,11 @@ class Table:
     def texts(self, column: str) -> list[str]:
         """A placeholder, such as `NA` or `-`, is an empty cell."""
         return values_of(self._cells[column]) if column in self else [""] * len(self)
+
+    def distinct_texts(self, column: str) -> set[str]:
+        """None, where a library has read the column as numbers."""
+        cells = self._cells.get(column)
+        return set(distinct_in(cells)) if isinstance(cells, list) else set()
 
     def coded(self, column: str) -> tuple[list[str], Indices]:
         """The `texts` that the column holds; and by row, which of them it is."""
@@ -205,14 +235,26 @@ class Table:
         """Whole numbers that a library has read. One below 0 may be a placeholder."""
         cells = self._cells.get(column)
         if isinstance(cells, np.ndarray) and cells.dtype.kind == "i" and cells.min(initial=0) >= 0:
+            self._warn_of_spoilt(column, cells)
             return cells
         return None
+
+    def _warn_of_spoilt(self, column: str, numbers: Ids, names: Collection[str] = ()) -> None:
+        """Once in a table, as the same id often stands in several columns."""
+        if not self._spoilt and (found := spoilt_id(numbers, names)):
+            self._spoilt.append(cell := found[0])
+            ids = [str(parse_id(text)) for text in self.texts(column)]
+            place = self.place(ids.index(cell), column) if cell in ids else self.name
+            warn(f"{place}: {found[1]}")
 
     def optional_ids(self, column: str) -> list[Id | None]:
         if (plain := self._plain_ids(column)) is not None:
             return list(plain.tolist())
         cells, codes = self.coded(column)
         ids = {cell: parse_id(cell) for cell in cells if cell}
+        numbers = np.array([value for value in ids.values() if isinstance(value, int)], np.int64)
+        names = [value for value in ids.values() if isinstance(value, str)]
+        self._warn_of_spoilt(column, numbers, names)
         # Links are often named by their two ends, as in "1 100".
         if "link" not in column:
             ids |= self._notation.grouped_ids(ids)
@@ -227,7 +269,8 @@ class Table:
             return plain
         cells = self._cells.get(column)
         if isinstance(cells, list) and _are_digits(cells):
-            return np.array(cells, dtype=np.int64)
+            self._warn_of_spoilt(column, numbers := np.array(cells, dtype=np.int64))
+            return numbers
         self.refuse(~self.mapped(column, bool, bool), column, "expected an id")
         return id_column(column, np.array(self.optional_ids(column)))
 
@@ -325,6 +368,14 @@ def _are_digits(cells: list[str]) -> bool:
     """Whether all are whole numbers as a program writes them, which need no closer look."""
     distinct = set(distinct_in(cells))
     return bool(distinct) and all(map(_DIGITS.fullmatch, distinct))
+
+
+def cell_name(row: int, position: int) -> str:
+    """As a spreadsheet calls it. Rows count from 1, and positions from 0."""
+    letters = ""
+    while position >= 0:
+        letters, position = chr(ord("A") + position % 26) + letters, position // 26 - 1
+    return f"{letters}{row}"
 
 
 def is_no_name(cell: object) -> bool:

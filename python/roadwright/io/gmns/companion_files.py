@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...support.messages import warn, was_given
 from ...tables.columns import GEOMETRY, Column
+from ...tables.dialects import taplite
 from ...tables.opening import open_table
 from ...tables.source import Source
 from ...tables.table import Table
@@ -33,6 +34,8 @@ _NOT_APPLIED = {
 def apply(links: Source, table: Table, options: NetworkOptions) -> None:
     given = [file.path.resolve() for file in (options.turns, options.lookup) if file]
     replaced = {"movement.csv": "other turns are given"} if options.turns else {}
+    if not _has_taplite_settings(links):
+        replaced["settings.csv"] = "it is not TAPLite's, and periods come from a model file"
     for name, result in (_NOT_APPLIED | replaced).items():
         found = links.beside(name)
         if (
@@ -54,7 +57,7 @@ def apply(links: Source, table: Table, options: NetworkOptions) -> None:
         shapes = open_table(found, (Column("geometry_id"), GEOMETRY))
         by_id = dict(zip(shapes.texts("geometry_id"), shapes.texts("geometry"), strict=True))
         rows = zip(table.texts("geometry"), table.texts("geometry_id"), strict=True)
-        table.fill("geometry", [own or by_id.get(name, "") for own, name in rows])
+        table.fill("geometry", [line or by_id.get(name, "") for line, name in rows])
 
 
 def read_curves(links: Source) -> dict[str, list[tuple[float, float]]]:
@@ -74,4 +77,9 @@ def read_curves(links: Source) -> dict[str, list[tuple[float, float]]]:
 def names_beside(links: Source) -> list[str]:
     """Those that tell which tool wrote a link.csv."""
     is_gmns = links.path.name.lower() == "link.csv"
-    return [name for name in ("node.csv", "mode_type.csv") if is_gmns and links.beside(name)]
+    names = [name for name in ("node.csv", "mode_type.csv") if is_gmns and links.beside(name)]
+    return names + ["settings.csv"] * bool(names and _has_taplite_settings(links))
+
+
+def _has_taplite_settings(links: Source) -> bool:
+    return bool((found := links.beside("settings.csv")) and taplite.is_settings(found))

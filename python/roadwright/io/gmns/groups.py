@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from ...model.uses import words_of
 from ...tables.columns import keyword, text
 from ...tables.opening import open_table
@@ -17,4 +19,9 @@ def use_groups(links: Source) -> dict[str, list[str]]:
         return {}
     table = open_table(source, _COLUMNS)
     rows = zip(table.texts("use_group"), table.texts("uses"), strict=True)
-    return {keyword(name): words_of(uses) for name, uses in rows if name and uses}
+    listed = [(keyword(name), re.split(r"[,;|]", uses)) for name, uses in rows if name and uses]
+    groups: dict[str, list[str]] = {name: [] for name, _ in listed}
+    for name, parts in listed:
+        for part in parts:  # the name of a group may have spaces
+            groups[name] += [part] if keyword(part) in groups else words_of(part)
+    return groups

@@ -14,22 +14,24 @@ from ...model.link_finder import LinkFinder
 from ...model.network import Network
 from ...model.turns import BANNED, Turn, Turns
 from ...model.units import PER_HOUR
+from ...model.use_cells import Groups, uses_heading, uses_in
 from ...model.uses import CARS_ALONE, Uses
+from ...support.arrays import Flags
 from ...support.messages import warn
 from ...tables.columns import POWER, B, Column, number, text
+from ...tables.dialects import taplite
 from ...tables.header import find_header
 from ...tables.opening import open_table
 from ...tables.source import Source
 from ...tables.table import Table
 from ..kinds import TURNS
 from ..options import NetworkOptions
+from .groups import use_groups
 
 COLUMNS = (
     *(Column("ib_link_id"), Column("ob_link_id"), text("node_id"), text("allowed_uses")),
     *(number("penalty"), number("capacity"), B, POWER),
 )
-# TAPLite lists only some movements, and bans those with at least this penalty.
-_TAPLITE_BAN = 10
 
 Pair = tuple[int, int]
 
@@ -54,15 +56,19 @@ def with_movements(
     """At a node that has movements, those that are not listed are banned."""
     table = open_table(source, COLUMNS, replace(options.naming, columns={}), kind=TURNS)
     listed: dict[Pair, Turn] = {}
-    for pair, turn in _movements(network, table, options.uses or CARS_ALONE, is_taplite):
+    uses, groups = (
+        options.uses or CARS_ALONE,
+        use_groups(source) if table.has("allowed_uses") else {},
+    )
+    for pair, turn in _movements(network, table, uses, groups, is_taplite):
         listed[pair] = _merged(listed[pair], turn) if pair in listed else turn
-    own = network.topology
+    graph = network.topology
     if not is_taplite:
-        ins, outs = meeting_links(own)
-        there = np.isin(own.head[ins], own.head[[into for into, _ in listed]])
+        ins, outs = meeting_links(graph)
+        there = np.isin(graph.head[ins], graph.head[[into for into, _ in listed]])
         for pair in zip(ins[there].tolist(), outs[there].tolist(), strict=True):
             listed.setdefault(pair, Turn(None, None, BANNED))
-    ids, tail, head = network.link_ids.tolist(), own.tail.tolist(), own.head.tolist()
+    ids, tail, head = network.link_ids.tolist(), graph.tail.tolist(), graph.head.tolist()
     rows = (
         replace(turn, links=(ids[into], ids[out]))
         for (into, out), turn in listed.items()
@@ -71,14 +77,28 @@ def with_movements(
     return network.replace(turns=Turns.of(rows), u_turns=is_taplite)
 
 
+def without_u_turns(network: Network, flagged: Flags) -> Network:
+    """Bans turning back at the end of the flagged links. Other U-turns stay as they are."""
+    graph, ids = network.topology, network.link_ids.tolist()
+    ins, outs = meeting_links(graph)
+    is_banned = flagged[ins] & (graph.tail[ins] == graph.head[outs])
+    pairs = zip(ins[is_banned].tolist(), outs[is_banned].tolist(), strict=True)
+    bans = dict.fromkeys((ids[into], ids[out]) for into, out in pairs)
+    kept = [
+        turn for turn in (network.turns.rows if network.turns else ()) if turn.links not in bans
+    ]
+    rows = [*kept, *(Turn(None, pair, BANNED) for pair in bans)]
+    return network.replace(turns=Turns.of(rows), u_turns=network.u_turns or network.turns is None)
+
+
 def _movements(
-    network: Network, table: Table, uses: Uses, is_taplite: bool
+    network: Network, table: Table, uses: Uses, groups: Groups, is_taplite: bool
 ) -> Iterator[tuple[Pair, Turn]]:
-    finder, own, nodes = LinkFinder(network), network.topology, network.nodes.astype(str)
+    finder, graph, nodes = LinkFinder(network), network.topology, network.nodes.astype(str)
     seconds = table.amounts("penalty", default=0.0)
     penalty = seconds * network.units.per_hour / PER_HOUR["second"]
     if is_taplite:
-        penalty = np.where(seconds >= _TAPLITE_BAN, BANNED, 0.0)
+        penalty = np.where(seconds >= taplite.BANNING_PENALTY, BANNED, 0.0)
     capacity = table.amounts("capacity", default=math.inf, infinite=True)
     capacity = np.where(capacity > 0, capacity, math.inf)
     if (idle := (capacity < math.inf) & (penalty == 0)).any():
@@ -86,7 +106,8 @@ def _movements(
             f"{table.place(int(idle.argmax()), 'capacity')}: a turn congests from its penalty "
             f"up, so {idle.sum():,} capacities without one play no part"
         )
-    cells = np.array(table.texts("allowed_uses"), dtype=object)
+    cells = np.array(uses_in(table, groups, uses), dtype=object)
+    uses.warn_of_unknown(cells, uses_heading(table))
     allowed = np.array([uses.allowed(cells, name) for name in uses.aliases])
     if (partly := allowed.any(axis=0) & ~allowed.all(axis=0)).any():
         warn(
@@ -111,7 +132,8 @@ def _movements(
             (a, b)
             for a in finder.both_ways(into)
             for b in finder.both_ways(out)
-            if own.head[a] == own.tail[b] and (node is None or nodes[own.head[a]] == str(node))
+            if graph.head[a] == graph.tail[b]
+            and (node is None or nodes[graph.head[a]] == str(node))
         ]
         if not pairs:
             at = "" if node is None else f" at node {node}"

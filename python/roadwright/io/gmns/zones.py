@@ -7,17 +7,16 @@ import re
 import numpy as np
 
 from ...errors import InputError
-from ...model import producers
 from ...model.network import Network
-from ...support.arrays import Flags
-from ...support.ids import Id, Ids, id_column, joined, positions
+from ...support.ids import Id, id_column, joined, positions
 from ...support.messages import assume, option, remarks, warn
 from ...tables.columns import Column, keyword, text
+from ...tables.dialects import producers, taplite
+from ...tables.dialects.producer import Producer
 from ...tables.opening import open_table
 from ...tables.source import Source
 from ...tables.table import Table, parse_id
 from ..options import NetworkOptions
-from .taplite import read_settings
 
 ZONE_COLUMNS = (
     text("zone_id", "zone taz"),
@@ -35,7 +34,8 @@ def with_zones(
     network: Network,
     files: tuple[Source, Table],
     options: NetworkOptions,
-    producer: producers.Producer,
+    producer: Producer,
+    settings: taplite.Settings,
 ) -> Network:
     """`files` are the links' source and the table of nodes."""
     links, table = files
@@ -45,7 +45,12 @@ def with_zones(
     centroid |= table.mapped("node_type", lambda cell: keyword(cell) == "centroid", bool)
     if producer is producers.TAPLITE:
         zones = [zone or None for zone in zones]
-        centroid |= _leading_zones(links, nodes, zones, options)
+        centroid |= (closed := taplite.closed_nodes(settings, nodes, zones))
+        if closed.any() and options.through_zones is None:
+            assume(
+                f"{links.name}: the {closed.sum():,} leading zones carry no through traffic, as in "
+                "TAPLite"
+            )
     first = positions(nodes, nodes)
     for row in np.flatnonzero(first != np.arange(len(nodes))).tolist():
         if zones[row] != zones[first[row]]:
@@ -102,25 +107,6 @@ def _rejoined(network: Network, table: Table) -> tuple[Network, Table]:
     gone = set(map(str, halves.ids("node").tolist()))
     points = {node: point for node, point in network.coordinates.items() if str(node) not in gone}
     return network.replace(to_node=heads, coordinates=points), table.where(~is_half)
-
-
-def _leading_zones(
-    links: Source, nodes: Ids, zones: list[Id | None], options: NetworkOptions
-) -> Flags:
-    first = read_settings(links).first_through_node
-    if first is not None and nodes.dtype.kind == "i":
-        closed = np.asarray(nodes < first)
-    else:
-        # Where every node is a zone, as in Sioux Falls, all carry through traffic.
-        order = np.argsort(nodes, kind="stable")
-        closed = np.zeros(len(nodes), dtype=bool)
-        closed[order[: np.argmax([zones[row] != nodes[row] for row in order.tolist()])]] = True
-    if closed.any() and options.through_zones is None:
-        assume(
-            f"{links.name}: the {closed.sum():,} leading zones carry no through traffic, as in "
-            "TAPLite"
-        )
-    return closed
 
 
 def _listed_zones(

@@ -16,17 +16,18 @@ from ...errors import InputError
 from ...model.link_rows import MATTERS, link_columns
 from ...model.network import Network
 from ...model.parts import VehicleClass
-from ...model.producers import GMNS, TABLE, TAPLITE, producer_of
 from ...model.units import METRES, METRES_PER_HOUR, PER_HOUR
 from ...support.ids import Ids, id_column, joined, positions
 from ...support.messages import keeping_journal
 from ...tables.cells import says_nothing, values_of
 from ...tables.columns import keyword, number
+from ...tables.dialects.producers import GMNS, TABLE, TAPLITE, producer_of
+from ...tables.dialects.taplite import read_modes
 from ...tables.sheet import PLAIN, Naming, match_columns
 from ...tables.source import Source
 from ..gmns.companion_files import names_beside
 from ..gmns.config import Config
-from ..gmns.taplite import read_modes
+from ..gmns.modes import classes_of
 from ..kinds import guessed_ends
 from ..networks import network_from
 from ..options import NetworkOptions
@@ -151,7 +152,7 @@ class LinkGuesses:
         """The classes that a TAPLite folder declares, each with its trips."""
         if self.producer is not TAPLITE or not self.links.beside("mode_type.csv"):
             return {}
-        return read_modes(self.links, METRES[self._units["length"].unit])
+        return classes_of(read_modes(self.links), METRES[self._units["length"].unit])
 
     def zone_key(self, zones: Sequence[Ids]) -> Iterator[str]:
         """`zones` are those of each matrix."""

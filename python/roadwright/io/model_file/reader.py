@@ -207,6 +207,7 @@ class ModelFile:
                 length_unit=units.length,
                 speed_unit=units.speed,
                 time_unit=units.time if "time" in self.content.get("units", {}) else None,
+                currency=units.currency,
                 is_of_model=True,
                 crs=keys.get("crs"),
                 columns=self.network_keys.get("columns", {}),

@@ -1,4 +1,4 @@
-"""A table of defaults: by a link column, the values for cells that are empty or 0."""
+"""A table of defaults: by some columns of the links, the values for cells that are empty or 0."""
 
 from __future__ import annotations
 
@@ -34,30 +34,44 @@ def open_lookup(source: Source, columns: Sequence[Column]) -> Sheet:
 
 
 def fill_from(
-    lookup: Sheet, links: tuple[Sheet, Table], columns: Sequence[Column], naming: Naming
+    lookup: Sheet,
+    links: tuple[Sheet, Table],
+    keys: Sequence[int],
+    columns: Sequence[Column],
+    naming: Naming,
 ) -> tuple[Lookup, dict[str, Floats]]:
-    """Returns what the network is to remember: the lookup, and attributes by row of the table."""
+    """Returns what the network is to remember: the lookup, and attributes by row of the table.
+
+    `keys` are the `key_positions`.
+    """
     sheet, table = links
-    rest = Sheet(lookup.origin, lookup.place, lookup.headings[1:], lookup.cells[1:])
-    own_names = Naming(
-        {k: heading for k, heading in naming.columns.items() if rest.has(heading)}, naming.ignore
+    rest = Sheet(
+        lookup.origin, lookup.place, lookup.headings[len(keys) :], lookup.cells[len(keys) :]
     )
-    defaults = rest.table([column.optional() for column in columns], own_names, lambda _: True)
-    listed = list(map(lookup_key, values_of(lookup.cells[0])))
+    named = {name: heading for name, heading in naming.columns.items() if rest.has(heading)}
+    defaults = rest.table(
+        [column.optional() for column in columns], Naming(named, naming.ignore), lambda _: True
+    )
+    listed = _listed_keys(lookup, len(keys))
     row_of = {key: row for row, key in reversed(list(enumerate(listed)))}
     for row in (row for row, key in enumerate(listed) if row_of[key] != row):
-        raise defaults.error(row, None, f"{quoted(listed[row])} is listed twice")
-    key_position = _key_position(lookup, sheet, columns, naming)
-    keys = values_of(sheet.cells[key_position])
-    found = {cell: row_of.get(lookup_key(cell), -1) for cell in set(keys)}
-    rows, unfilled = np.array([found[cell] for cell in keys]), np.zeros(len(keys), dtype=bool)
+        raise defaults.error(row, None, f"{_shown(listed[row])} is listed twice")
+    wanted = list(zip(*(values_of(sheet.cells[at]) for at in keys), strict=True))
+    found = {cells: row_of.get(tuple(map(lookup_key, cells)), -1) for cells in set(wanted)}
+    rows = np.fromiter(map(found.__getitem__, wanted), np.intp, len(wanted))
+    unfilled = np.zeros(len(rows), dtype=bool)
+    headings = [sheet.headings[at] for at in keys]
+    for entry, _ in table.unread:
+        if entry.heading in headings:
+            entry.meaning = "key of the lookup"
     offered = [column for column in columns if column.name in defaults]
-    type_column = table.headings.get("link_type")
-    is_type = type_column is None or type_column.heading == sheet.headings[key_position]
+    type_heading = (
+        table.headings["link_type"].heading if "link_type" in table.headings else headings[0]
+    )
     remembered = Lookup(
         lookup.origin.name,
-        [(key,) for key in listed],
-        0 if is_type else None,
+        listed,
+        headings.index(type_heading) if type_heading in headings else None,
         [column.name for column in offered],
         _given_values(defaults, offered),
     )
@@ -71,11 +85,11 @@ def fill_from(
             given = np.append(defaults.amounts(name, default=math.nan, infinite=True), math.nan)[
                 rows
             ]
-            for own in [name, f"{name}_ba"][: 1 + (f"{name}_ba" in table)]:
-                values = table.numbers(own, default=math.nan)
-                is_gap = (values == 0) | (np.isnan(values) & (own == name))
-                table.fill(own, np.where(is_gap & ~np.isnan(given), given, values))
-                unfilled |= is_gap & (rows < 0) & (own == name)
+            for half in [name, f"{name}_ba"][: 1 + (f"{name}_ba" in table)]:
+                values = table.numbers(half, default=math.nan)
+                is_gap = (values == 0) | (np.isnan(values) & (half == name))
+                table.fill(half, np.where(is_gap & ~np.isnan(given), given, values))
+                unfilled |= is_gap & (rows < 0) & (half == name)
         else:
             texts = [*defaults.texts(name), ""]
             pairs = zip(table.texts(name), rows.tolist(), strict=True)
@@ -83,7 +97,7 @@ def fill_from(
                 name, [cell if cell not in ("", "0") else texts[row] or cell for cell, row in pairs]
             )
     if unfilled.any():
-        missing = dict.fromkeys(quoted(keys[row]) for row in np.flatnonzero(unfilled).tolist())
+        missing = dict.fromkeys(_shown(wanted[row]) for row in np.flatnonzero(unfilled).tolist())
         warn(
             f"{lookup.origin.name}: no row for {listing(missing)}, so {unfilled.sum():,} links "
             "keep cells that are empty or 0"
@@ -116,16 +130,42 @@ def _gap_bits(table: Table, columns: Sequence[Column]) -> Floats:
     return bits
 
 
-def _key_position(lookup: Sheet, sheet: Sheet, columns: Sequence[Column], naming: Naming) -> int:
-    """By its heading in the links, or else by its meaning."""
-    heading = lookup.headings[0]
-    for at, own in enumerate(sheet.headings):
-        if keyword(own) == keyword(heading):
-            return at
-    known = match_columns(sheet.headings, columns, naming)
-    for meaning in match_columns([heading], columns).keys() & known.keys():
-        return known[meaning][0]
-    hint = nearest(heading, sheet.headings)
-    raise InputError(
-        f"{lookup.place}: the first column, {quoted(heading)}, is none of {sheet.origin.name}{hint}"
-    )
+def key_positions(
+    lookup: Sheet, sheet: Sheet, columns: Sequence[Column], naming: Naming
+) -> list[int]:
+    """Where the leading columns of the lookup, which it is looked up by, stand in the links.
+
+    A column that could be filled in, such as `lanes`, is one of them only if the rows need it to
+    differ.
+    """
+    known, keys = match_columns(sheet.headings, columns, naming), list[int]()
+    by_word = {keyword(heading): at for at, heading in reversed(list(enumerate(sheet.headings)))}
+    for heading in lookup.headings[: max(len(lookup.headings) - 1, 1)]:
+        meanings = match_columns([heading], columns, naming).keys()
+        by_meaning = (known[meaning][0] for meaning in meanings & known.keys())
+        at = by_word.get(keyword(heading), next(by_meaning, None))
+        if at is None or at in keys:
+            break
+        if keys and meanings:
+            listed = _listed_keys(lookup, len(keys))
+            is_type = meanings == {"link_type"} and all(values_of(sheet.cells[at]))
+            is_needed = len(set(listed)) < len(listed) and not match_columns([heading], PARAMETERS)
+            if not (is_type or is_needed):
+                break
+        keys.append(at)
+    if not keys:
+        first = lookup.headings[0]
+        raise InputError(
+            f"{lookup.place}: the first column, {quoted(first)}, is none of {sheet.origin.name}"
+            + nearest(first, sheet.headings)
+        )
+    return keys
+
+
+def _listed_keys(lookup: Sheet, count: int) -> list[tuple[str, ...]]:
+    columns = (map(lookup_key, values_of(cells)) for cells in lookup.cells[:count])
+    return list(zip(*columns, strict=True))
+
+
+def _shown(key: Sequence[str]) -> str:
+    return " with ".join(map(quoted, key))

@@ -12,10 +12,12 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.link_finder import reverse_id
-from ...model.link_rows import LINK_TYPE, SPEED, class_toll_columns, uses_in
+from ...model.link_rows import LINK_TYPE, SPEED, class_toll_columns
 from ...model.network import LINK_PARAMETERS
 from ...model.projects import WORKS, LinkChange
 from ...model.turns import PENALTY, VIA, penalties_in
+from ...model.use_cells import uses_in
+from ...model.zero_cells import warn_of_zeros_in_projects
 from ...support.ids import Id
 from ...support.messages import quoted, warn
 from ...tables import columns as known
@@ -85,6 +87,7 @@ def link_changes(
     alongs, link_types = table.texts("along"), table.texts("link_type")
     _check_rows_without_action(table, actions, forth | {f"{n}_ba": v for n, v in back.items()})
     _warn_of_increments(table)
+    warn_of_zeros_in_projects(table, np.array(actions) == "change", _NEW_VALUES)
     ways = _without_doubles(table, (tails, heads), [actions, vias, alongs, periods, during])
 
     def changes(row: int) -> list[LinkChange]:

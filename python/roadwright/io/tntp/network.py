@@ -122,6 +122,7 @@ class TntpNetwork:
     def _compare_with_header(self) -> None:
         file, rows = self._file, len(self._table)
         links = file.count("NUMBER OF LINKS")
+        file.count("NUMBER OF ZONES")  # refuses one past the limit, as in the trips
         existing = rows - int(self._candidate.sum())
         if links not in (None, rows, existing):
             question = ". Is the file cut short?" if links and links > existing else ""

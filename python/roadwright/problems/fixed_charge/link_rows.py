@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.link_rows import for_cars
+from ...model.use_cells import for_cars
 from ...support.arrays import Flags, Floats
 from ...support.ids import comparable
 from ...support.messages import and_more, warn

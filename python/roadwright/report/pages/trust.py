@@ -98,7 +98,7 @@ class Trust:
                 is_plain = entry.meaning == entry.heading
                 read.append(entry.heading if is_plain else f"{entry.heading} as {entry.meaning}")
             elif entry.is_filled:
-                unread.append(entry.heading)
+                unread.append(entry.heading + " (may matter)" * entry.may_matter)
         if by_file:
             columns = [
                 words("File", (Path(file).name for file in by_file)),

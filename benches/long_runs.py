@@ -66,5 +66,59 @@ def stopping() -> None:
     print_table(("inside", "past the time limit, s", "after Ctrl-C, s"), rows())
 
 
+def road_of_widenings(count: int, *, chained: bool) -> rw.Model:
+    """One long road, each link of which may be widened; if `chained`, only after the one before."""
+    rng, nodes = np.random.default_rng(0), np.arange(1, count + 2)
+    road = rw.Network(
+        from_node=nodes[:-1],
+        to_node=nodes[1:],
+        capacity=1000,
+        free_flow_time=rng.uniform(1, 2, count),
+    )
+    projects = [
+        rw.Project(
+            f"Link {link}",
+            float(rng.integers(50, 150)),
+            [rw.LinkChange("change", link=link, capacity=2000)],
+            requires=[f"Link {link - 1}"] if chained and link > 1 else [],
+        )
+        for link in range(1, count + 1)
+    ]
+    return rw.Model(
+        road,
+        {"origin": [1], "destination": [count + 1], "volume": [1500]},
+        classes={"car": rw.VehicleClass(value_of_time=10)},
+        periods={"peak": rw.Period(per_year=2)},
+        projects=projects,
+        budget="50%",
+        appraisal=rw.Appraisal(base_year=2030, last_year=2050, discount_rate=0.04),
+        stages=[rw.Stage(year, 17 * count) for year in (2030, 2035, 2040)],
+    )
+
+
+def many_projects() -> None:
+    """Here the time goes to the rules and the methods' own work, and not to equilibria."""
+    limit = 2.0
+    methods = ["auto", "exact", "ranking", "surrogate", "enumerate"]
+    methods += ["descent", "annealing", "tabu", "genetic", "ant"]
+
+    def overrun(problem: rw.Problem, method: str) -> str:
+        began = time.perf_counter()
+        try:
+            rw.solve(problem, method, time_limit=limit, threads=THREADS)
+        except rw.InputError:
+            return "refused"
+        return f"{max(time.perf_counter() - began - limit, 0):.2f}"
+
+    def rows() -> Iterator[tuple[object, ...]]:
+        for name, count, chained in (("a chain of 300", 300, True), ("10,000", 10_000, False)):
+            model = road_of_widenings(count, chained=chained)
+            for kind, problem in (("projects", rw.ProjectSelection), ("programme", rw.Programme)):
+                built = problem(model)
+                yield f"{kind}, {name}", *(overrun(built, method) for method in methods)
+
+    print_table(("past a time limit of 2 s", *methods), rows())
+
+
 if __name__ == "__main__":
-    main({"cluster": cluster, "stopping": stopping})
+    main({"cluster": cluster, "stopping": stopping, "many-projects": many_projects})

@@ -143,10 +143,17 @@ def random_design(
     """Takes a random `share` of the decisions, in random order, where they still fit."""
     design = _random_least(decisions, rng, poll) if decisions.sums.has_quotas else decisions.least()
     offered = (rng.random(len(decisions)) < share) & decisions.permitted[:, 1:].any(axis=1)
-    for decision in rng.permutation(np.flatnonzero(offered)):
+    spent, is_tied = float(decisions.cost(design)), decisions.is_tied
+    for decision in rng.permutation(np.flatnonzero(offered)).tolist():
+        option = _random_option(decisions, decision, rng)
+        extra = decisions.costs[decision, option] - decisions.costs[decision, design[decision]]
+        if option == design[decision] or spent + extra > decisions.spendable:
+            continue
         poll()
-        if decisions.allows(trial := _with_random_option(decisions, design, decision, rng)):
-            design = trial
+        if not is_tied:
+            design[decision], spent = option, spent + extra
+        elif decisions.allows(trial := _taking(decisions, design, decision, option)):
+            design, spent = trial, float(decisions.cost(trial))
     return design
 
 
@@ -159,16 +166,18 @@ def _random_least(decisions: Decisions, rng: np.random.Generator, poll: Poll) ->
         totals = sums.totals(design)
         if not (unmet := totals > sums.most).any():
             break
-        trial = _with_random_option(decisions, design, decision, rng)
+        trial = _taking(decisions, design, decision, _random_option(decisions, decision, rng))
         if decisions.has_room_for(trial) and (sums.totals(trial) < totals)[unmet].any():
             design = trial
     return design if decisions.allows(design) else decisions.least()
 
 
-def _with_random_option(
-    decisions: Decisions, design: Designs, decision: int, rng: np.random.Generator
-) -> Designs:
-    options = 1 + np.flatnonzero(decisions.permitted[decision, 1:])
+def _random_option(decisions: Decisions, decision: int, rng: np.random.Generator) -> int:
+    (options,) = decisions.permitted[decision, 1:].nonzero()
+    return 1 + int(options[rng.integers(len(options))])
+
+
+def _taking(decisions: Decisions, design: Designs, decision: int, option: int) -> Designs:
     trial = design.copy()
-    trial[decision] = options[rng.integers(len(options))]
+    trial[decision] = option
     return decisions.with_requirements(trial)

@@ -25,10 +25,17 @@ def travel_benefit(model: Model, built: frozenset[int], year: int | None = None)
     """
     total, projects = 0.0, [model.projects[at] for at in sorted(built)]
     baseline = [project for project in projects if project.baseline]
-    gain = _surplus if any(kind.elasticity for kind in model.classes.values()) else _saving
+    is_elastic = any(kind.elasticity for kind in model.classes.values())
     for name, period in model.periods.items():
-        worlds = world_of(model, name, year, baseline), world_of(model, name, year, projects)
-        total += period.per_year * gain(model, *worlds)
+        before, after = (world_of(model, name, year, some) for some in (baseline, projects))
+        if not is_elastic:
+            total += period.per_year * _saving(model, before, after)
+            continue
+        anchored = _baseline_in(model, year)
+        anchor = world_of(model, name, year, anchored)
+        total += period.per_year * _surplus(model, anchor, after)
+        if anchored != baseline:
+            total -= period.per_year * _surplus(model, anchor, before)
     return total
 
 
@@ -102,6 +109,15 @@ def _opening_years(model: Model, design: Sequence[int]) -> dict[int, float]:
         if project.baseline:
             years[at] = -math.inf if project.year is None else project.year
     return {at: year + model.projects[at].build_years for at, year in years.items()}
+
+
+def _baseline_in(model: Model, forecast: int | None) -> list[Project]:
+    """What is open in a forecast year, or in the nearest year that counts."""
+    year = math.inf if forecast is None else forecast
+    if (terms := model.appraisal) is not None:
+        year = min(max(year, terms.base_year), terms.last_year)
+    opens = _opening_years(model, [0] * len(model.projects))
+    return [model.projects[at] for at in sorted(opens) if opens[at] <= year]
 
 
 def _limited_sum(model: Model, limit: Limit, paid: Sequence[tuple[Project, int]]) -> float:

@@ -1,6 +1,7 @@
 """Years, the baseline, limits and inflation, against the twin that tries every programme."""
 
 import math
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -9,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import roadwright as rw
-from programmes import by_hand, ruled_models
+from programmes import by_hand, ruled_models, town
 from roadwright import reference
 from roadwright.design.listing import all_allowed, count_allowed, random_design
 
@@ -231,3 +232,38 @@ def test_including_and_excluding_solve_nothing_again():
         forced.restricted(exclude=["A"])
     with pytest.raises(rw.InputError, match=r"include names a, .* Did you mean A"):
         problem.restricted(include=["a"])
+
+
+@pytest.mark.parametrize("elasticity", [0, -0.5])
+def test_a_baseline_that_opens_between_forecasts_has_the_twins_value(elasticity):
+    model = by_hand(rules=({"baseline": True, "year": 4}, {}))
+    (trips,) = model.demand.values()
+    model = model.replace(
+        demand={("car", "all", 2): trips, ("car", "all", 8): trips.scaled(1.5)},
+        classes={"car": rw.VehicleClass(value_of_time=1, elasticity=elasticity)},
+    )
+    values = reference.every_programme(model)
+    assert rw.Programme(model).net_present_value(list(values)) == pytest.approx(
+        list(values.values()), rel=1e-5, abs=1e-6
+    )
+
+
+def test_the_fitted_model_finds_the_proven_best_under_every_rule():
+    model = town(12, carry_over=True)
+    changes = {3: {"earliest_year": 2032}, 5: {"baseline": True, "year": 2031}, 7: {"year": 2028}}
+    projects = [
+        replace(project, attributes={"side": at % 3}, **changes.get(at, {}))
+        for at, project in enumerate(model.projects)
+    ]
+    money = sum(stage.budget for stage in model.stages)
+    limits = [
+        rw.Limit(where={"side": 0}, at_least=0.4 * money),
+        rw.Limit(where={"side": 1}, at_most=0.2 * money),
+    ]
+    terms = replace(model.appraisal, inflation=0.02)
+    model = model.replace(projects=projects, limits=limits, appraisal=terms)
+    proven = rw.Programme(model)
+    best = rw.solve(proven, "exact").net_present_value
+    unlimited = rw.solve(proven.revised(limits=[]), "exact").net_present_value
+    assert best < unlimited
+    assert rw.solve(rw.Programme(model), "surrogate").net_present_value == pytest.approx(best)

@@ -24,6 +24,7 @@ MAX_DECISIONS = 1000
 _MOST_FITTED = 400
 # Up to this many designs are all scored; of more, the model is searched for its best.
 _FEW_DESIGNS = 1024
+_DRAWN_AT_ONCE = 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,9 +125,13 @@ def _first_designs(search: Search, centre: Designs) -> tuple[Designs, Floats, Fl
         effects[usable] = logs(values, origin) / (flipped[usable] != centre).sum(axis=1)
         return flipped[usable], values, effects
     # Too few evaluations to try each project: take full designs, and guess effects from costs.
-    count = max(int(affordable) // 4, 2)
-    sample = [random_design(decisions, search.rng, poll=search.check_limits) for _ in range(count)]
-    designs = np.vstack([search.best_design, *sample])
+    sample = [search.best_design]
+    for _ in range(max(int(affordable) // 4, 2)):
+        sample.append(random_design(decisions, search.rng, poll=search.check_limits))
+        # Drawing may be slow, and a time limit must find some of them evaluated.
+        if len(sample) % (_DRAWN_AT_ONCE * search.width) == 0:
+            search.evaluate(sample[-_DRAWN_AT_ONCE * search.width :])
+    designs = np.array(sample)
     values = search.evaluate(designs)
     costs = decisions.costs[:, 1] + 0.01 * (decisions.costs[:, 1].mean() or 1)
     per_cost = np.abs(logs(values, origin)).mean() / max((designs @ costs).mean(), costs.min())

@@ -114,7 +114,7 @@ class Programme(NetworkProblem):
                 for states in self.space.states
                 if states.case.scenario.year == year
             ]
-            for year, baseline in zip(forecasts, self.timeline.baselines, strict=True)
+            for year, baseline in zip(forecasts, self.timeline.anchors, strict=True)
         ]
         self.memory = Memory()
 

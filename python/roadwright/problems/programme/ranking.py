@@ -41,7 +41,7 @@ class _BesideRanking(Method):
     method: Method
 
     def run(self, search: Search) -> None:
-        if search.max_evaluations > sets_to_rank(search):
+        if math.isinf(search.max_evaluations) or search.max_evaluations > sets_to_rank(search):
             seconds = max(search.seconds_left / 2, 0)
             apart = Search(
                 search.problem,

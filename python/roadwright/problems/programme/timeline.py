@@ -27,6 +27,8 @@ class Timeline:
         baseline: By project: whether it is in the baseline, and so open whatever the design.
         baselines: By forecast year: the baseline's projects that are open in the last year on
             which it weighs.
+        anchors: The same for the forecast year itself, or the nearest year that counts. Its trips
+            are given for that network, and induced traffic is measured from there.
         tails: By forecast year, project and option: the weight of the years in which it is open.
     """
 
@@ -54,6 +56,9 @@ class Timeline:
         self.baseline = decisions.baseline
         last_spans = len(self.starts) - 1 - (self.weights[::-1] > 0).argmax(axis=0)
         self.baselines = self.open_sets(decisions.nothing())[last_spans]
+        dates = np.array([terms.last_year if year is None else year for year in forecasts], float)
+        dates = dates.clip(terms.base_year, terms.last_year)
+        self.anchors = self.open_sets(decisions.nothing(), dates)
         paid = np.append(0, self.discount[decisions.years - terms.base_year])
         self.present_costs: Floats = decisions.costs * paid
         self.yearly_benefits = np.array([project.yearly_benefit for project in projects], float)

@@ -141,7 +141,7 @@ def test_links_of_a_station_that_follow_one_another_do_not_add_up(compare):
 
 
 def test_screenlines(compare, tmp_path):
-    counts = "from,to,count,screenline\n1,2,800,River;Ring\n2,1,600,River\n2,3,700,0\n"
+    counts = "from,to,count,screenline\n1,2,800,River;Ring\n2,1,600,river\n2,3,700,0\n"
     result = compare(counts, "--out out")
     assert ratios(result, "by_screenline") == pytest.approx({"River": 1, "Ring": 1.25})
     assert "Screenlines" in (tmp_path / "out/report.html").read_text("utf-8")

@@ -76,7 +76,14 @@ def test_other_pivot_tables(save, text, pairs):
     assert demand.total == 7
 
 
-@pytest.mark.parametrize("text", ["zone,2,3\n1,5,6\n", "zone,1,2,3\n1,0,5,6\n2,1,0,1\n"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "zone,2,3\n1,5,6\n",
+        "zone,1,2,3\n1,0,5,6\n2,1,0,1\n",
+        "zone,,3,Total\n1,5,6,11\nTotal,5,6,11\n",
+    ],
+)
 def test_a_matrix_that_is_not_square_may_be_cut_short(save, text):
     with pytest.raises(rw.InputError, match="other zones along its top than down its side"):
         rw.read_demand(save(text))

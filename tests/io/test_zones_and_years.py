@@ -159,6 +159,14 @@ def test_python_warns_of_tolls_that_nothing_prices(recwarn):
         rw.assign(roads, trips)
 
 
+@pytest.mark.parametrize("command", ["check", "assign", "projects --projects p.csv --budget 1"])
+def test_every_command_warns_once_of_tolls_that_nothing_prices(run, save, command):
+    save("from,to,capacity,time,toll\n1,2,9,1,2\n", "links.csv")
+    save("origin,destination,volume\n1,2,5\n", "trips.csv")
+    save("project,cost,action,from,to,capacity\nA,1,change,1,2,20\n", "p.csv")
+    assert run(f"{command} links.csv trips.csv").output.count("take no notice") == 1
+
+
 def test_too_many_pairs_in_omx_are_refused_before_any_is_kept(tmp_path, monkeypatch):
     monkeypatch.setitem(LIMITS, "pairs with trips", 8)
     with h5py.File(tmp_path / "m.omx", "w") as file:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -53,10 +54,15 @@ def count_sites(
     of_class = _Labels(counts, "class", classes, counts.classes)
     of_period = _Labels(counts, "period", periods, counts.periods)
     stations, screenlines = table.names("station"), table.names("screenline")
+    spellings: dict[str, str] = {}
+
+    def spelled(name: str) -> str:
+        return spellings.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
+
     for row in np.flatnonzero(counts.volume + counts.volume_back).tolist():
         # Model networks hold 0 where a link has no station or screenline.
-        lines = tuple(name for name in _listed(screenlines[row]) if name != "0")
-        station = "" if stations[row] == "0" else stations[row]
+        lines = tuple(spelled(name) for name in _listed(screenlines[row]) if name != "0")
+        station = "" if stations[row] == "0" else spelled(stations[row])
         try:
             labels = of_class.of(row), of_period.of(row)
             sites += [Site(row, *found, *labels, station, lines) for found in places.of(row)]

@@ -158,7 +158,12 @@ def _refuse_unless_pivot(
 ) -> None:
     """A pivot table leaves out empty rows and columns. Its last row of totals shows it is whole."""
     (_, last), *_ = deque(header.grid.rows(), maxlen=1)
-    if keyword(next(filter(None, last))) in TOTALS:
+    corner = header.matches["origin"][0]
+    is_named = all(
+        zone or not total
+        for zone, total in zip(header.cells[corner + 1 :], last[corner + 1 :], strict=False)
+    )
+    if is_named and keyword(next(filter(None, last))) in TOTALS:
         return
     advice = (
         "This matrix has other zones along its top than down its side. Give it the same on both, "

@@ -1,7 +1,8 @@
 """What programs may rely on. A line of public_surface.txt may be added, and never changed or
-removed. To add the new ones, run this file as a script."""
+removed. Running this file as a script adds what the manual offers, and every flag and JSON key."""
 
 import dataclasses
+import functools
 import inspect
 import json
 import re
@@ -16,10 +17,9 @@ from roadwright.cli import main
 from roadwright.methods.catalogue import METHODS
 
 PINNED = Path(__file__).with_name("public_surface.txt")
-DEMO = Path(__file__).parents[1] / "data" / "demo"
-TOWN = [str(DEMO / "net.tntp"), str(DEMO / "trips.tntp")]
-SEARCH = [*TOWN, "--projects", str(DEMO / "projects.csv"), "--max-evaluations", "3"]
-# What the package's own methods share, and the manual does not offer.
+MANUAL = Path(__file__).parents[1] / "docs"
+TINY_MODEL = Path(__file__).with_name("tiny_model")
+# Members that the manual does not offer, though its code has the same word for something else.
 INTERNAL = {
     "roadwright.Decisions": {
         *("affordable_options", "depending_on", "has_budget_in_sums", "has_rivals", "in_time"),
@@ -27,12 +27,28 @@ INTERNAL = {
     },
     "roadwright.Moves": {"in_batches", "joined"},
 }
+# By the command that solves it: a problem's arguments, with the files of TINY_MODEL.
+PROBLEMS = {
+    "projects": "model.toml --year 2030",
+    "programme": "model.toml",
+    "widen": "model.toml --year 2030 --unit-cost 20",
+    "fixed-charge": "freight.csv",
+    "one-way": "streets.csv street_trips.csv --alpha 0.5",
+}
+ALIASES = {"program": "programme"}
+BRIEFLY = "--max-evaluations 5"
+# By command: arguments that make it print all the keys that it has.
 PRINTING_JSON = {
-    "assign": TOWN,
-    "check": TOWN,
-    "projects": [*SEARCH, "--budget", "9"],
-    "sweep projects": [*SEARCH, "--budgets", "9"],
-    "compare projects": [*SEARCH, "--budget", "9", "--methods", "descent", "--seeds", "1"],
+    "assign": "model.toml --year 2030 --counts counts.csv",
+    "check": "model.toml",
+    "demo": BRIEFLY,
+    "how-sure": "model.toml --method ranking --vary-growth 0 --vary-value-of-time 0",
+    **{name: f"{problem} {BRIEFLY}" for name, problem in PROBLEMS.items()},
+    **{f"sweep {name}": f"{problem} {BRIEFLY} --budgets 50%" for name, problem in PROBLEMS.items()},
+    **{
+        f"compare {name}": f"{problem} {BRIEFLY} --methods auto --seeds 1"
+        for name, problem in PROBLEMS.items()
+    },
 }
 
 
@@ -52,7 +68,20 @@ def parameters(name, function):
             yield f"{name}({place}: {parameter.name}{default})"
 
 
-def members(name, value):
+@functools.cache
+def words_in_code():
+    text = "\n".join(page.read_text("utf-8") for page in MANUAL.glob("*.md"))
+    code = re.findall(r"^```python$.*?^```|^```|`[^`\n]+`", text, re.MULTILINE | re.DOTALL)
+    return set(re.findall(r"\w+", " ".join(code)))
+
+
+def is_offered(name, kind, attribute):
+    """Whether a page has it as code, or the reference lists it among the class's attributes."""
+    listed = re.search(rf"^    (\w+, )*{attribute}(, \w+)*:", inspect.getdoc(kind) or "", re.M)
+    return (attribute in words_in_code() or listed) and attribute not in INTERNAL.get(name, ())
+
+
+def members(name, value, wanted):
     yield name
     if inspect.isfunction(value) or inspect.ismethod(value):
         yield from parameters(name, value)
@@ -64,8 +93,8 @@ def members(name, value):
         if dataclasses.is_dataclass(value):
             public |= {field.name for field in dataclasses.fields(value)}
         for attribute in public:
-            if not attribute.startswith("_") and attribute not in INTERNAL.get(name, ()):
-                yield from members(f"{name}.{attribute}", getattr(value, attribute, None))
+            if not attribute.startswith("_") and wanted(name, value, attribute):
+                yield from members(f"{name}.{attribute}", getattr(value, attribute, None), wanted)
 
 
 def flags(name, command):
@@ -84,25 +113,48 @@ def keys(name, value):
             yield from keys(f"{name}.{key}", inner)
 
 
-def surface():
+@functools.cache
+def json_keys():
+    found = set()
+    for command, arguments in PRINTING_JSON.items():
+        words = [str(TINY_MODEL / w) if (TINY_MODEL / w).exists() else w for w in arguments.split()]
+        done = CliRunner().invoke(main, [*command.split(), *words, "--json"])
+        assert done.exit_code == 0, (command, done.output, done.exception)
+        found.update(keys(f"json of {command}: ", json.loads(done.stdout)))
+    return found
+
+
+def surface(wanted):
+    found = {*(f"method {name}" for name in METHODS), *flags("$ roadwright", main), *json_keys()}
     for module in (rw, rw.methods, rw.report, reference):
         for name in module.__all__:
-            yield from members(f"{module.__name__}.{name}", getattr(module, name))
-    yield from (f"method {name}" for name in METHODS)
-    yield from flags("$ roadwright", main)
-    for command, arguments in PRINTING_JSON.items():
-        printed = CliRunner().invoke(main, [*command.split(), *arguments, "--json"]).stdout
-        yield from keys(f"json of {command}: ", json.loads(printed))
+            found.update(members(f"{module.__name__}.{name}", getattr(module, name), wanted))
+    return found
 
 
-def test_nothing_public_has_changed_and_everything_public_is_pinned():
-    pinned, present = set(PINNED.read_text().splitlines()), set(surface())
+def pinned():
+    return set(PINNED.read_text().splitlines())
+
+
+def test_nothing_that_is_pinned_has_changed():
+    present = surface(lambda *_: True)
     # A parameter that had to be given may gain a default.
     still_taken = {re.sub(r"=.*\)$", ")", line) for line in present}
-    assert sorted(pinned - present - still_taken) == [], "programs rely on these"
-    assert sorted(present - pinned) == [], "pin these, if they are meant to be public for good"
+    assert sorted(pinned() - present - still_taken) == [], "programs rely on these"
+
+
+def test_all_that_the_manual_offers_is_pinned():
+    assert sorted(surface(is_offered) - pinned()) == [], "pin these, if they are public for good"
+
+
+def test_every_command_that_prints_json_has_its_keys_pinned():
+    printing = (line.split()[2:-1] for line in flags("$ roadwright", main) if "--json" in line)
+    commands = {" ".join(ALIASES.get(word, word) for word in words) for words in printing}
+    assert commands == set(PRINTING_JSON), "give each of them arguments in PRINTING_JSON"
 
 
 if __name__ == "__main__":
-    known = PINNED.read_text().splitlines() if PINNED.exists() else []
-    PINNED.write_text("".join(f"{line}\n" for line in sorted({*known, *surface()})))
+    known = pinned()
+    new = sorted(surface(is_offered) - known)
+    PINNED.write_text("".join(f"{line}\n" for line in sorted({*known, *new})))
+    print("\n".join(f"Pinned {line}" for line in new) or "There is nothing new to pin.")

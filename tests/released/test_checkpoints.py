@@ -13,14 +13,14 @@ import pytest
 import roadwright as rw
 
 HERE = Path(__file__).parent
-DATA = HERE.parents[1] / "data"
+TOWN = HERE / "town"  # The demo's files as they were then.
 
 
 def town(budget, **factors):
     return rw.ProjectSelection(
-        rw.read_network(DATA / "demo" / "net.tntp"),
-        rw.read_demand(DATA / "demo" / "trips.tntp"),
-        rw.read_projects(DATA / "demo" / "projects.csv"),
+        rw.read_network(TOWN / "net.tntp"),
+        rw.read_demand(TOWN / "trips.tntp"),
+        rw.read_projects(TOWN / "projects.csv"),
         budget=budget,
         **factors,
     )

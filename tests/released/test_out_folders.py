@@ -24,8 +24,8 @@ COMMANDS = {
     for release, archive in ARCHIVES.items()
     for command in zipfile.Path(archive, "commands.txt").read_text().splitlines()
 }
-# These tell of the search, and not of its answer.
-EFFORT = {"mean_seconds", "mean_evaluations", "lower_bound"}
+# These tell of the search and not of its answer, or are sentences.
+FREE_TO_CHANGE = {"mean_seconds", "mean_evaluations", "lower_bound", "note"}
 
 
 @pytest.fixture
@@ -83,7 +83,7 @@ def test_the_folder_is_replaced_by_one_with_all_its_files_and_columns(release, n
             assert set(before) <= set(now), file
             # The GMNS files now fill the cells that their schema requires.
             if file.parent.name != "gmns":
-                kept = {column: value(before[column]) for column in set(before) - EFFORT}
+                kept = {column: value(before[column]) for column in set(before) - FREE_TO_CHANGE}
                 assert {column: value(now[column]) for column in kept} == pytest.approx(kept), file
 
 

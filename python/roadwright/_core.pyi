@@ -140,9 +140,7 @@ class LinkEdits:
     # Both tables are by row and column. An edit has NaN where it leaves a value alone.
     def __new__(cls, today: _Floats, edits: _Floats, first_multiplied: int) -> Self: ...
     # A row for each of `links`, after the next `counts[row]` of `edits`.
-    def combined(
-        self, links: _Positions, counts: _Positions, edits: _Positions, columns: _Positions
-    ) -> _Floats: ...
+    def combined(self, links: _Positions, counts: _Positions, edits: _Positions) -> _Floats: ...
 
 @final
 class SharedLinks:

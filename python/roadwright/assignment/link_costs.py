@@ -84,11 +84,15 @@ class CostWeights:
     def tolls(self, network: Network) -> Floats:
         """By link and class."""
         tolls = np.repeat(network.toll[:, None], len(self.toll_factors), axis=1)
-        for column, own in network.class_tolls.items():
-            for at, aliases in enumerate(self.model.uses.aliases.values()):
-                if column in aliases or keyword(column) in aliases:
-                    tolls[:, at] = np.where(np.isnan(own), tolls[:, at], own)
+        for name, of_class in network.class_tolls.items():
+            for at in self.payers(name):
+                tolls[:, at] = np.where(np.isnan(of_class), tolls[:, at], of_class)
         return tolls
+
+    def payers(self, name: str) -> list[int]:
+        """The classes that pay the toll `toll_<name>`."""
+        aliases = self.model.uses.aliases.values()
+        return [at for at, known in enumerate(aliases) if name in known or keyword(name) in known]
 
     def costs(self, network: Network, capacity_factor: float = 1.0) -> LinkCosts:
         tolls = self.tolls(network)

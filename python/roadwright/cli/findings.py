@@ -13,13 +13,16 @@ from ..assignment.plausibility import warn_of_cases, warn_of_shortcuts
 from ..assignment.stranded import stranded_in
 from ..errors import InputError
 from ..model.demand import Demand
-from ..model.model import Model
-from ..model.network import Network, link_table, usual_value
+from ..model.lookup import PACE
+from ..model.model import DAY, Model
+from ..model.network import ATTRIBUTE, Network
 from ..model.projects import Project
 from ..model.zone_list import all_zones
 from ..problems.programme.problem import Programme
-from ..problems.projects.building import touched_links
+from ..problems.projects.building import links_alone, rows_alone
+from ..problems.projects.edits import edit_table
 from ..problems.projects.links import Layout
+from ..problems.projects.precedence import Precedence
 from ..problems.projects.problem import ProjectSelection
 from ..support.text import listing
 
@@ -70,15 +73,19 @@ def link_findings(network: Network) -> Iterator[str]:
 def project_findings(
     network: Network, model: Model | None, projects: Sequence[Project]
 ) -> Iterator[str]:
-    """Each project on its own first, so that one fault does not hide the next."""
+    """If some project has a fault, each is looked at alone, so that one does not hide the next."""
     fit = True
-    for project in projects:
-        try:
-            if not _changes_something(network, project):
-                yield f"project {project.name} changes nothing: its links stay as they are"
-        except InputError as error:
-            fit = False
-            yield str(error)
+    try:
+        yield from _idle_projects(network, model, projects, projects)
+    except InputError as error:
+        fit, precedence = False, Precedence(projects)
+        for at, project in enumerate(projects):
+            needed = [projects[other] for other in sorted({at, *precedence.foundations(at)})]
+            try:
+                yield from _idle_projects(network, model, needed, [project])
+            except InputError as fault:
+                yield str(fault)
+        yield str(error)
     for set_up in _problems(network, model, projects) if fit else ():
         try:
             with warnings.catch_warnings():
@@ -109,18 +116,25 @@ def each_once(findings: Sequence[str]) -> list[str]:
     return [finding for finding in dict.fromkeys(findings) if finding not in repeated]
 
 
-def _changes_something(network: Network, project: Project) -> bool:
-    layout = Layout(network, [project])
-    links = [touch.link for touch in layout.touches]
-    if layout.turn_touches or max(links, default=0) >= network.num_links:
-        return True
-    today, built = link_table(network), link_table(touched_links(network, layout.touches))
-    is_open = np.isfinite(today["free_flow_time"][links]) | np.isfinite(built["free_flow_time"])
-    return any(
-        list(map(str, values[is_open]))
-        != list(
-            map(str, today.get(name, np.full(network.num_links, usual_value(name)))[links][is_open])
-        )
-        for name, values in built.items()
-        if name not in ("from_node", "to_node", "link_ids")
-    )
+def _idle_projects(
+    network: Network, model: Model | None, projects: Sequence[Project], asked: Sequence[Project]
+) -> list[str]:
+    """Of those `asked` about: the projects whose rows leave every link as it is."""
+    periods = {name: model.network_in(name) for name in model.periods} if model else {DAY: network}
+    layout = Layout(network, projects, model.units if model else None, periods)
+    owners, effective = layout.pairs[:, 0], set()
+    for name, links in periods.items():
+        table = edit_table(layout, layout.extended(links), name)
+        before, after = (rows_alone(layout, table, built=built) for built in (False, True))
+        links_alone(layout, table, after)
+        old, new = table.columns(before), table.columns(after)
+        is_open = np.isfinite(old["free_flow_time"]) | np.isfinite(new["free_flow_time"])
+        for column in (column for column in new if column != ATTRIBUTE + PACE):
+            differs = old[column].astype(str) != new[column].astype(str)
+            effective |= set(owners[differs & is_open].tolist())
+    idle = {projects[at].name for at in set(owners.tolist()) - effective}
+    return [
+        f"project {project.name} changes nothing: its links stay as they are"
+        for project in asked
+        if project.name in idle
+    ]

@@ -15,6 +15,7 @@ from ..evaluation.link_states import LinkStates
 from ..evaluation.link_states import Part as Part
 from ..evaluation.measures import Measures
 from ..evaluation.objectives import TravelTimeEvaluator
+from ..evaluation.shared_links import SharedLinks
 from ..model.network import Network
 from ..support.arrays import Designs, Floats, Indices
 from .space import DesignSpace
@@ -30,12 +31,16 @@ class CongestedSpace(DesignSpace):
         settings: ArrayLike,
         gap: float | None,
         built: Sequence[Network] | None = None,
+        shared: Sequence[SharedLinks | None] | None = None,
     ) -> None:
         super().__init__(parts[0].case.roads.network, option_counts, settings)
         self.parts = list(parts)
+        nothing = [None] * len(parts)
         self.states = [
-            LinkStates(part, option_counts, self.settings, None if built is None else built[at])
-            for at, part in enumerate(parts)
+            LinkStates(part, option_counts, self.settings, links, of_several)
+            for part, links, of_several in zip(
+                parts, built or nothing, shared or nothing, strict=True
+            )
         ]
         self.size = sum(states.size for states in self.states)
         self.accuracy = Accuracy.choose(gap, max(states.size for states in self.states))
@@ -62,6 +67,8 @@ class CongestedSpace(DesignSpace):
     def fingerprint(self) -> dict[str, str]:
         (case, links, states), *others = self.parts
         found = self._fingerprint(case.routings[0], _rows(links), _rows(states), (), repr(self.gap))
+        if shared := [states.shared.digest(states.case) for states in self.states if states.shared]:
+            found["decisions"] = joint_digest(found["decisions"], *shared)
         is_simple = not others and case.pces == [1] and case.period.per_year == 1
         if (
             is_simple

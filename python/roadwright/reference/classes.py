@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from itertools import compress
 
 from ..model.model import Model
 from ..model.projects import Project
@@ -109,7 +108,7 @@ def evaluate_model(
     """The periods' total travel times, each as often as it counts; `inf` if trips are stranded."""
     total = 0.0
     for name, period in model.periods.items():
-        world = world_of(model, name, year, compress(projects, design))
+        world = world_of(model, name, year, projects, design)
         flows = class_equilibrium(world)
         total += math.inf if flows is None else period.per_year * vehicle_time(world, flows)
     return total

@@ -4,33 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from ..model.demand import Demand
-from ..model.network import Network
+from ..model.model import DAY
+from ..model.network import LINK_PARAMETERS, Network
 from ..model.projects import Project
+from .edits import built_rows, edits_of
 from .equilibrium import frank_wolfe, total_travel_time
-from .model import Link, links_of, trips_of
+from .model import Link, trips_of
 
 
 def built_links(network: Network, projects: Sequence[Project], design: Sequence[int]) -> list[Link]:
     """The links of the network once the design is built."""
-    today = dict(zip(network.link_ids.tolist(), links_of(network), strict=True))
-    by_ends = {(link.tail, link.head): name for name, link in today.items()}
-    links, added = dict(today), []
+    rows = built_rows(network, edits_of(network, projects, design, DAY))
+    names = ("from_node", "to_node", *LINK_PARAMETERS)
     factors = {"toll_factor": network.toll_factor, "distance_factor": network.distance_factor}
-    for project, built in zip(projects, design, strict=True):
-        for change in project.changes if built else ():
-            ends = (change.from_node, change.to_node)
-            if change.action == "add":
-                added.append(Link(ends[0], ends[1], **change.parameters, **factors))
-                continue
-            name = by_ends[ends] if change.link is None else change.link
-            if change.action == "change":
-                links[name] = replace(today[name], **change.parameters)
-            else:
-                links.pop(name, None)
-    return [*links.values(), *added]
+    return [Link(*(row[name] for name in names), **factors) for row in rows if "removed" not in row]
 
 
 def evaluate_projects(

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..model.model import Model
-from ..model.network import Network, link_table
-from ..model.projects import LinkChange, Project
+from ..model.network import Network
+from ..model.projects import Project
 from .curves import Delay
+from .edits import Edit, Row, built_rows, edits_of, open_changes
 from .model import Node, Trips, trips_of
 
 # A link by its place, or a turn by the places of its two links.
 Step = int | tuple[int, int]
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -39,19 +39,26 @@ class World:
 
 
 def world_of(
-    model: Model, period: str | None = None, year: int | None = None, built: Iterable[Project] = ()
+    model: Model,
+    period: str | None = None,
+    year: int | None = None,
+    built: Iterable[Project] = (),
+    design: Sequence[int] | None = None,
 ) -> World:
-    """The links that the `built` projects add come after the network's."""
+    """The links that the `built` projects add come after the network's.
+
+    With a `design`, only those of the projects are built for which it has a 1.
+    """
     (scenario,) = model.scenarios(period=period, year=year)
     network, factor = model.network_in(scenario.period), model.periods[scenario.period]
-    columns = {name: values.tolist() for name, values in link_table(network).items()}
-    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    changes = [one for project in built for change in project.changes for one in _ways(change)]
-    rows = _built_rows(rows, [change for change in changes if change.via is None], network)
+    projects = list(built)
+    design = [1] * len(projects) if design is None else design
+    edits = edits_of(network, projects, design, scenario.period)
+    rows = built_rows(network, edits)
     delays: dict[Step, Delay] = {at: _delay(row, network) for at, row in enumerate(rows)}
     closed = set(network.no_through_nodes.tolist())
     for turn in _meeting(rows, closed):
-        delays[turn] = _turn(rows[turn[0]], rows[turn[1]], network, changes)
+        delays[turn] = _turn(rows[turn[0]], rows[turn[1]], network, edits)
     classes = {
         name: Vehicles(
             model.classes[name].pce,
@@ -65,30 +72,6 @@ def world_of(
         {s: replace(d, capacity=d.capacity * factor.capacity_factor) for s, d in delays.items()},
         classes,
     )
-
-
-def _ways(change: LinkChange) -> list[LinkChange]:
-    if not change.two_way:
-        return [change]
-    return [change, replace(change, from_node=change.to_node, to_node=change.from_node, link=None)]
-
-
-def _built_rows(today: list[Row], changes: list[LinkChange], network: Network) -> list[Row]:
-    rows = list(today)
-    for change in changes:
-        ends, new = {"from_node": change.from_node, "to_node": change.to_node}, change.columns
-        if "lanes" in new and "capacity" in new and network.capacity_per_lane:
-            new["capacity"] *= new["lanes"]
-        if change.action == "add":
-            usual = {"b": 0.15, "power": 4.0, "length": 0.0, "toll": 0.0, "link_ids": change.link}
-            rows.append(usual | ends | new)
-            continue
-        wanted = ends if change.link is None else {"link_ids": change.link}
-        (at,) = (at for at, row in enumerate(today) if wanted.items() <= row.items())
-        if "lanes" in new and "capacity" not in new:
-            new["capacity"] = today[at]["capacity"] * new["lanes"] / today[at]["lanes"]
-        rows[at] = today[at] | ({"free_flow_time": math.inf} if change.action == "close" else new)
-    return rows
 
 
 def _delay(row: Row, network: Network) -> Delay:
@@ -115,20 +98,22 @@ def _meeting(rows: list[Row], closed: Collection[Node]) -> list[tuple[int, int]]
     ]
 
 
-def _turn(before: Row, after: Row, network: Network, changes: list[LinkChange]) -> Delay:
+def _turn(before: Row, after: Row, network: Network, edits: list[Edit]) -> Delay:
     nodes = before["from_node"], before["to_node"], after["to_node"]
-    has_turns = network.turns is not None or any(change.via is not None for change in changes)
+    has_turns = network.turns is not None or any(
+        c.via is not None and holds for _, c, holds in edits
+    )
     is_banned = has_turns and nodes[0] == nodes[2] and not network.u_turns
     today = Delay(math.inf if is_banned else 0.0)
     for turn in network.turns.rows if network.turns else ():
         if turn.nodes == nodes or turn.links == (before["link_ids"], after["link_ids"]):
             today = Delay(turn.penalty, turn.capacity, turn.b, turn.power)
     delay = today
-    for change in changes:
-        if (change.from_node, change.via, change.to_node) == nodes:
-            usual = {"add": 0.0, "change": today.free_flow_time, "close": math.inf}[change.action]
-            penalty = usual if change.penalty is None else change.penalty
-            delay = replace(today, free_flow_time=penalty, **change.columns)
+    of_turn = [edit for edit in edits if (edit[1].from_node, edit[1].via, edit[1].to_node) == nodes]
+    for change in open_changes(of_turn):
+        usual = {"add": 0.0, "change": delay.free_flow_time, "close": math.inf}[change.action]
+        penalty = usual if change.penalty is None else change.penalty
+        delay = replace(delay, free_flow_time=penalty, **change.columns)
     return delay
 
 

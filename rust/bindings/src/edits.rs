@@ -42,9 +42,8 @@ impl LinkEdits {
         links: PyReadonlyArray1<u32>,
         counts: PyReadonlyArray1<u32>,
         edits: PyReadonlyArray1<u32>,
-        columns: PyReadonlyArray1<u32>,
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
-        let [links, counts, edits, columns] = [links, counts, edits, columns].map(|a| vector(&a));
+        let [links, counts, edits] = [links, counts, edits].map(|a| vector(&a));
         let listed: usize = counts.iter().map(|&count| count as usize).sum();
         let fits = counts.len() == links.len() && listed == edits.len();
         require(fits, "every link needs the count of its edits").map_err(to_python)?;
@@ -52,9 +51,9 @@ impl LinkEdits {
         for (&link, &count) in links.iter().zip(&counts) {
             let of_link;
             (of_link, rest) = rest.split_at(count as usize);
-            self.0.combined(link as usize, of_link, &columns, &mut out).map_err(to_python)?;
+            self.0.combined(link as usize, of_link, &mut out).map_err(to_python)?;
         }
-        out.into_pyarray(py).reshape([links.len(), columns.len()])
+        out.into_pyarray(py).reshape([links.len(), self.0.columns()])
     }
 }
 

@@ -79,7 +79,6 @@ def closing(name, **link):
         ([closing("a", from_node=3, to_node=1)], "project a: the network has no link from 3 to 1"),
         ([closing("a", link=7)], "no link with the id 7"),
         ([closing("a", link=1, from_node=2, to_node=3)], "is not from 2 to 3"),
-        ([closing("a", link=1), closing("b", link=1)], "only projects of one group"),
         ([closing("a", link=1), closing("a", link=2)], "name a is used twice"),
         ([Project("a", 1, [], requires=["z"])], "a requires z"),
         (["a"], "must be a Project"),

@@ -234,6 +234,11 @@ class ModelFile:
                 for h in headings
                 if all(keyword(h) != keyword(m) for c in own.values() for m in c)
             ]
+            others += [
+                heading
+                for meaning, heading in options.columns.items()
+                if meaning in columns and keyword(heading) != keyword(meaning)
+            ]
             named = {**options.columns, **columns}
             return network_from(
                 links, replace(options, columns=named, ignore=(*options.ignore, *others))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...design.congested import CongestedSpace
 from ...search.search import Search
 from ...support.arrays import Flags, Floats
 from ..projects.guesses import Guesser
@@ -15,20 +14,17 @@ from .stages import StagedDecisions
 
 def guessed_impacts(search: Search, problem: Programme) -> Floats:
     """From the sensitivities of one equilibrium for each period and year."""
-    space, decisions = problem.space, problem.decisions
+    decisions = problem.decisions
     owed = decisions.needed(decisions.nothing())
     impacts = np.zeros((len(problem.scenarios), len(owed)))
     for year in np.flatnonzero(problem.timeline.tails.any(axis=(1, 2))):
         built = (owed | problem.timeline.baselines[year]).astype(np.uint8)
         for scenario in problem.scenarios[year]:
             search.check_limits()
-            part = scenario.measures.states.part
-            alone = CongestedSpace(
-                [part], space.option_counts, space.settings, space.accuracy.plain
-            )
-            trips = [routing.volume.sum() for routing in part.case.routings]
+            states = scenario.measures.states
+            trips = [routing.volume.sum() for routing in states.case.routings]
             worth = scenario.worth @ trips / (sum(trips) or 1)
-            impacts[year] += worth * Guesser(alone, search.threads)(built, search.seconds_left)
+            impacts[year] += worth * Guesser([states], search.threads)(built, search.seconds_left)
     return np.where(owed | decisions.baseline, 0, impacts)
 
 

@@ -76,7 +76,7 @@ def _begin(search: Search, problem: ProjectSelection) -> BranchAndBound:
         guided.learn(designs, values := search.evaluate(designs))
         return values
 
-    guided = Guided(search, Guesser(problem.space, search.threads))
+    guided = Guided(search, Guesser(problem.space.states, search.threads))
     is_quick = problem.space.size <= _WORK_OF_A_GUESS
     guides = len(decisions) <= MAX_DECISIONS and not (ranks and is_quick)
     if guides:

@@ -1,9 +1,7 @@
-"""What links and turns are like once a project has changed them."""
+"""What links and turns are like once projects have changed them."""
 
 from __future__ import annotations
 
-import math
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,140 +9,132 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, RowError
-from ...model.curves import usual_beta
-from ...model.link_finder import LinkFinder
+from ...evaluation.edit_table import EditTable
+from ...model.model import Model
 from ...model.network import Network, keywords_of, link_table, usual_value
-from ...model.turns import BANNED, Turn, Turns
-from ...support.arrays import Indices
-from ...support.messages import warn
-from .links import Layout, Touch, TurnTouch
+from ...model.periods import differing_columns
+from ...model.turns import Turn, Turns
+from ...support.arrays import Flags, Floats, Indices
+from .edits import edit_table, listed_turns
+from .link_values import Note
+from .links import Layout
 
-_WIDENS = re.compile(r"(?i)widen|expan|upgrad|dual|(add|extra|third|fourth|second).*lane")
+
+def rows_alone(layout: Layout, table: EditTable, *, built: bool = True) -> Floats:
+    """A row of the table for each of the layout's `pairs`: its link with the projects that its
+    project stands on, and with or without that project itself."""
+    projects, targets = layout.pairs.T
+    foundations = layout.precedence.foundations
+
+    def is_open(pair: Indices, project: Indices) -> Flags:
+        is_itself = project == projects[pair]
+        found = is_itself & built
+        for at in np.flatnonzero(~is_itself & layout.is_shared[targets[pair]]).tolist():
+            found[at] = project[at] in foundations(projects[pair[at]])
+        return np.asarray(found)
+
+    return table.combined(targets, is_open)
 
 
-def touched_links(full: Network, touches: Sequence[Touch]) -> Network:
-    """A link for each touch, as it is once built. One that is closed has an infinite time."""
-    columns = {name: values[[t.link for t in touches]] for name, values in link_table(full).items()}
-    _apply(columns, full, touches, np.arange(len(touches)))
-    keywords = keywords_of(columns | {"link_ids": np.arange(len(touches))})
+def shut_as_today(table: EditTable, rows: Floats, links: Indices) -> Floats:
+    """The rows of some links, in which a closed link has all its other values of today."""
+    closed = rows[:, table.at("closed")]
+    rows = np.where(closed[:, None] > 0, table.today[links], rows)
+    rows[:, table.at("closed")] = closed
+    return rows
+
+
+def links_alone(layout: Layout, table: EditTable, rows: Floats) -> Network:
+    """Rows for the layout's `pairs` as links. An error names the project's row."""
     try:
-        return Network(**keywords, curves=full.curves)
+        return table.network(rows)
     except RowError as error:
-        raise InputError(f"{touches[error.row].place}, {error.column}: {error.complaint}") from None
+        project, target = layout.pairs[error.row].tolist()
+        touches: Any = layout.touches_of | layout.touches_of_turn
+        place = next(t.place for t in touches[layout.targets[target]] if t.project == project)
+        raise InputError(f"{place}, {error.column}: {error.complaint}") from None
 
 
-def built_network(layout: Layout, full: Network, design: Sequence[int]) -> Network:
-    """`full` is the layout's, in any period. Links that are closed or not built are left out."""
-    touches = [touch for touch in layout.touches if design[touch.project]]
+def before_and_after(
+    layout: Layout,
+    network: Network | None = None,
+    period: str | None = None,
+    note: Note | None = None,
+) -> tuple[Network, Network]:
+    """A link for each of the layout's `touches`, without and with its project. The baseline and
+    the project's requirements are built in both. A link that is not there has an infinite time.
+
+    Args:
+        network: The period's own, if it has columns of its own.
+        note: Is told what the rows leave to defaults.
+    """
+    full = layout.extended(network or layout.network)
+    table = edit_table(layout, full, period, note)
+    rows = [layout.pair_numbers[touch.project, touch.link] for touch in layout.touches]
+    links_alone(layout, table, after := rows_alone(layout, table))
+    return table.network(rows_alone(layout, table, built=False)[rows]), table.network(after[rows])
+
+
+def built_network(
+    layout: Layout, full: Network, design: Sequence[int], period: str | None = None
+) -> Network:
+    """`full` is the layout's, in any period. Links that no period has are left out."""
+    table, links = edit_table(layout, full, period), np.array(sorted(layout.touches_of), np.intp)
+    options = np.array(design, dtype=bool)
+    rows = shut_as_today(table, table.under(options[None].astype(np.uint8)), np.arange(len(table)))
+    is_closed = rows[:, table.at("closed")] > 0
+    is_edited = np.bincount(table.link, options[table.project], len(table)) > 0
+    is_written = is_edited[: len(links)] | (links >= layout.network.num_links)
     columns = {name: values.copy() for name, values in link_table(full).items()}
-    _apply(columns, full, touches, np.array([touch.link for touch in touches], dtype=np.intp))
+    for name, values in table.columns(rows[: len(links)][is_written]).items():
+        _write(columns, name, links[is_written], values)
+
     exists = np.arange(full.num_links) < layout.network.num_links
-    for touch in touches:
-        exists[touch.link] = touch.change.action != "close"
-    if turned := [touch for touch in layout.turn_touches if design[touch.project]]:
-        full = full.replace(turns=_built_turns(full, turned))
+    touches = [touch for touch in layout.touches if design[touch.project]]
+    exists[[touch.link for touch in touches if touch.change.action == "add"]] = True
+    for at in np.flatnonzero(is_closed[: len(links)]).tolist():
+        open_touches = [t for t in layout.touches_of[links[at]] if design[t.project]]
+        if open_touches and table.has_alternatives[at]:
+            open_touches = [t for t in open_touches if t.project == open_touches[-1].project]
+        if any(t.change.action == "close" and layout.holds(t.change, None) for t in open_touches):
+            exists[links[at]] = False
+    if is_edited[len(links) :].any():
+        turns = table.columns(rows[len(links) :])
+        full = full.replace(turns=_built_turns(layout, full, turns, is_edited[len(links) :]))
     return full.replace(**keywords_of({name: values[exists] for name, values in columns.items()}))
 
 
-def built_turn(today: Turn, touch: TurnTouch) -> Turn:
-    change = touch.change
-    if change.action == "close":
-        return replace(today, penalty=BANNED)
-    opened = 0.0 if change.action == "add" else today.penalty
-    turn = replace(
-        today, penalty=opened if change.penalty is None else change.penalty, **change.columns
-    )
-    if turn.capacity < math.inf and turn.penalty == 0 and "capacity" in change.columns:
-        raise InputError(f"{touch.place}: a turn congests from its penalty up, so give one above 0")
-    return turn
+def built_model(model: Model, layout: Layout, design: Sequence[int]) -> Model:
+    network = built_network(layout, layout.extended(model.network), design)
+    periods, columns = dict(model.periods), link_table(network)
+    named = {period for touch in layout.touches for period in touch.change.period}
+    for name, period in model.periods.items():
+        if period.columns or name in named:
+            built = built_network(layout, layout.extended(model.network_in(name)), design, name)
+            periods[name] = replace(period, columns=differing_columns(built, columns))
+    return model.replace(network=network, periods=periods)
 
 
-def _built_turns(full: Network, touches: Sequence[TurnTouch]) -> Turns:
-    finder, ids, own = LinkFinder(full), full.link_ids.tolist(), full.topology
-    today = {
-        pair: turn
-        for turn in (full.turns.rows if full.turns else ())
-        for pair in finder.turning(turn)
-    }
-    built = dict(today)
-    for touch in touches:
-        is_banned = own.tail[touch.links[0]] == own.head[touch.links[1]] and not full.u_turns
-        usual = Turn(None, None, BANNED if is_banned else 0.0)
-        built[touch.links] = built_turn(today.get(touch.links, usual), touch)
+def _write(columns: dict[str, Any], name: str, links: Indices, values: Any) -> None:
+    """A column that the network lacks is added only if the values say something."""
+    usual = usual_value(name)
+    is_usual = values != values if usual != usual else values == usual
+    if name not in columns:
+        if is_usual.all():
+            return
+        columns[name] = np.full(len(columns["capacity"]), usual, dtype=values.dtype)
+    if name == "lanes":
+        # An open link may list 0 lanes, which says as little as a gap.
+        links, values = links[~is_usual], values[~is_usual]
+    columns[name][links] = values
+
+
+def _built_turns(layout: Layout, full: Network, columns: dict[str, Any], is_edited: Flags) -> Turns:
+    built, ids = listed_turns(full), full.link_ids.tolist()
+    for at, pair in enumerate(layout.touches_of_turn):
+        if is_edited[at]:
+            values: Any = {name: float(columns[name][at]) for name in ("capacity", "b", "power")}
+            built[pair] = Turn(None, None, float(columns["free_flow_time"][at]), **values)
     return Turns.of(
         replace(turn, nodes=None, links=(ids[a], ids[b])) for (a, b), turn in built.items()
     )
-
-
-def _apply(columns: dict[str, Any], full: Network, touches: Sequence[Touch], rows: Indices) -> None:
-    """Each touch starts from the link as it is today, so that of two the later holds."""
-    size, today = len(columns["capacity"]), link_table(full)
-    for touch, row in zip(touches, rows.tolist(), strict=True):
-        old = {name: values[touch.link] for name, values in today.items()}
-        for name, value in (old | _new_values(old, touch, full.capacity_per_lane)).items():
-            if name not in columns:
-                usual = usual_value(name)
-                columns[name] = np.full(
-                    size, usual, dtype=object if isinstance(usual, str) else None
-                )
-            columns[name][row] = value
-        for name in columns.keys() - old.keys() - touch.change.columns.keys():
-            columns[name][row] = usual_value(name)
-
-
-def _new_values(old: dict[str, Any], touch: Touch, per_lane: bool) -> dict[str, Any]:
-    change, new = touch.change, touch.change.columns
-    if change.action == "close" or new.get("lanes") == 0:
-        return {"free_flow_time": math.inf}
-    function = new.get("delay_function", old.get("delay_function", "")).casefold() or "bpr"
-    if function != (old.get("delay_function", "").casefold() or "bpr"):
-        new = {"b": math.nan, "power": math.nan} | new
-    elif (
-        function == "conical"
-        and "b" in new
-        and math.isclose(old["power"], usual_beta(old["b"]), rel_tol=1e-5)
-    ):
-        new = {"power": math.nan} | new
-    if "lanes" in new:
-        new["capacity"] = _capacity(old, new, touch.place, per_lane)
-        if math.isinf(new.get("free_flow_time", old["free_flow_time"])):
-            raise InputError(f"{touch.place}: the link is closed today, so give its free_flow_time")
-    return new
-
-
-def _capacity(old: dict[str, Any], new: dict[str, Any], place: str, per_lane: bool) -> float:
-    if "capacity" in new:
-        return float(new["capacity"] * (new["lanes"] if per_lane else 1))
-    lanes = old.get("lanes", math.nan)
-    if not (lanes > 0 or per_lane):
-        raise InputError(
-            f"{place}: the network does not say how many lanes the link has, so give its capacity"
-        )
-    return float(old["capacity"] / (lanes if lanes > 0 else 1) * new["lanes"])
-
-
-def warn_of_narrowing(layout: Layout, built: Network) -> None:
-    """A capacity that was meant for one lane is the usual cause."""
-    full = layout.full
-    for row, (project, link, change, place) in enumerate(layout.touches):
-        old, new = full.capacity[link], built.capacity[row]
-        has_rule = full.capacity_per_lane or "lanes" in full.columns
-        if (change.lanes or 0) > 1 and change.capacity is not None and not has_rule:
-            warn(
-                f"{place}: its lanes are not used, as the network has none and its capacities are "
-                "of whole links. --ignore lanes silences this"
-            )
-            return
-        if (
-            change.action == "change"
-            and new < old
-            and not (change.lanes or math.inf) < full.lanes[link]
-        ):
-            by_lane = full.capacity_per_lane and full.lanes[link] > 1 and change.lanes is None
-            if by_lane or change.lanes or _WIDENS.search(layout.projects[project].name):
-                warn(
-                    f"{place} lowers the capacity of {full.describe_link(link)} from {old:g} to "
-                    f"{new:g}. It is read as the whole link's, unless the row gives lanes and the "
-                    "network's are by lane"
-                )
-                return

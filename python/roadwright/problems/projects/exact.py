@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...design.listing import random_design
-from ...design.partial import UNDECIDED, built, propagate
+from ...design.partial import UNDECIDED, propagate
 from ...heuristics.descent import descend
 from ...heuristics.starts import serving_design
 from ...search.method import Method
@@ -170,7 +170,7 @@ class BranchAndBound:
         rows = np.flatnonzero(valid & worth & (undecided.sum(axis=1) >= _LEAST_UNDECIDED))
 
         unknown = rows[np.isnan(nodes.ceiling[rows])]
-        time, beckmann = self.relaxation.equilibria(built(nodes.partial[unknown]))
+        time, beckmann = self.relaxation.equilibria(self.relaxation.least(nodes.partial[unknown]))
         # No bound prunes a node whose least completion is as good as the best design.
         nodes.ceiling[unknown] = np.where(time > self.cutoff, beckmann, math.inf)
         rows = rows[(nodes.ceiling[rows] < nodes.beckmann[rows]) & (nodes.base[rows] > 0)]
@@ -202,7 +202,7 @@ class BranchAndBound:
         after, viable = propagate(self.decisions, decided)
         children.partial = after
         # Building an improvement leaves the relaxed network, and so the cut, as it was.
-        narrowed = (after != before) & ((after == 0) | ~self.relaxation.improves)
+        narrowed = (after != before) & ((after == 0) | ~self.relaxation.is_assumed)
         children.drift += narrowed @ (self.effect + 1e-12)
         children.ceiling[((after == 1) != (before == 1)).any(axis=1)] = math.nan
         return children[viable]

@@ -7,6 +7,7 @@ sensitivity. A link that opens counts by what it saves the trips that would find
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -14,8 +15,9 @@ import numpy as np
 from ... import _core
 from ...assignment.link_costs import LinkCosts
 from ...assignment.routing import core_graph
-from ...design.congested import CongestedSpace, Part
+from ...design.congested import CongestedSpace
 from ...design.decisions import Designs
+from ...evaluation.link_states import LinkStates
 from ...support.arrays import Floats, Indices
 from .shortcuts import Shortcuts
 
@@ -26,35 +28,32 @@ _MOST_ROUNDS = 60
 
 def first_order_savings(space: CongestedSpace, design: Designs, threads: int) -> Floats:
     """By project: about how the objective changes if it alone is built, or no longer built."""
-    return Guesser(space, threads)(design)
+    return Guesser(space.states, threads)(design)
 
 
 class Guesser:
     """As `first_order_savings`, for one design after another: each starts from the last."""
 
-    def __init__(self, space: CongestedSpace, threads: int) -> None:
-        self._periods = [_Period(space, part, threads) for part in space.parts]
+    def __init__(self, periods: Sequence[LinkStates], threads: int) -> None:
+        self._periods = [_Period(states, threads) for states in periods]
 
     def __call__(self, design: Designs, seconds: float = math.inf) -> Floats:
         each = seconds / len(self._periods)
-        return np.asarray(sum(own.part.weight * own.changes(design, each) for own in self._periods))
+        changes = (period.part.weight * period.changes(design, each) for period in self._periods)
+        return np.asarray(sum(changes))
 
 
 class _Period:
-    def __init__(self, space: CongestedSpace, part: Part, threads: int) -> None:
-        self.part, self._threads = part, threads
-        self._project, _, self._link = space.settings.T.astype(np.intp)
-        self._every = LinkCosts.joined(part.links, part.states)
+    def __init__(self, states: LinkStates, threads: int) -> None:
+        self.part, self._states, self._threads = states.part, states, threads
+        self._project, _, self._link = states.settings.T.astype(np.intp)
         self._solution: _core.Solution | None = None
         # By project: what its new links would have saved, when it was last not built.
-        self._opening = np.zeros(len(space.option_counts))
+        self._opening = np.zeros(len(states.option_counts))
 
     def changes(self, design: Designs, seconds: float) -> Floats:
-        case, links = self.part.case, len(self.part.links)
-        is_built, states = design[self._project] != 0, links + np.arange(len(self._link))
-        rows = np.arange(links)
-        rows[self._link[is_built]] = states[is_built]
-        costs = self._every[rows]
+        case, is_built = self.part.case, design[self._project] != 0
+        costs, new = self._costs(design)
         with suppress(_core.Stranded):
             solution = self._solution = case.traffic.assign(
                 case.by_layer(costs),
@@ -67,7 +66,7 @@ class _Period:
                 threads=self._threads,
                 progress=None,
             )
-            old, new = costs[self._link], self._every[np.where(is_built, self._link, states)]
+            old = costs[self._link]
             opens = old.barred & ~new.barred
             by_touch = self._of_open_links(solution, old, new)
             # Giving up a new link costs what building it was expected to save.
@@ -78,6 +77,22 @@ class _Period:
             on_links = np.bincount(self._project, by_touch, len(design))
             return np.asarray(on_links + np.where(design, self._opening, -self._opening))
         return np.zeros(len(design))
+
+    def _costs(self, design: Designs) -> tuple[LinkCosts, LinkCosts]:
+        """Of all links under a design; and by touch, of its link if its project were reversed."""
+        (case, links, states), shared = self.part, self._states.shared
+        every, is_built = LinkCosts.joined(links, states), design[self._project] != 0
+        rows, built = np.arange(len(links)), len(links) + np.arange(len(self._link))
+        rows[self._link[is_built]] = built[is_built]
+        reversed_rows = np.where(is_built, self._link, built)
+        if shared is not None:
+            touches = self._states.is_shared
+            rows[shared.places] = len(every) + np.arange(len(shared.places))
+            reversed_rows[touches] = len(every) + len(shared.places) + np.arange(touches.sum())
+            pairs = self._link[touches], self._project[touches]
+            more = shared.costs(case, design), shared.costs_if_reversed(case, design, *pairs)
+            every = LinkCosts.joined(every, *more)
+        return every[rows], every[reversed_rows]
 
     def _of_open_links(self, solution: _core.Solution, old: LinkCosts, new: LinkCosts) -> Floats:
         """By touch."""
@@ -107,7 +122,7 @@ class _Period:
         case, saved = self.part.case, np.zeros(len(self._opening))
         topology = case.roads.topology
         for layer in set(case.layers):
-            members = [at for at, own in enumerate(case.layers) if own == layer]
+            members = [at for at, number in enumerate(case.layers) if number == layer]
             touches: Indices = np.flatnonzero(opens[:, members[0]])
             if not len(touches):
                 continue
@@ -119,6 +134,7 @@ class _Period:
                 self._threads,
             )
             for project in np.unique(self._project[touches]).tolist():
-                own = np.flatnonzero(self._project[touches] == project)
-                saved[project] += shortcuts.saving(own, new[touches[own]].of_classes(members[:1]))
+                links = np.flatnonzero(self._project[touches] == project)
+                opened = new[touches[links]].of_classes(members[:1])
+                saved[project] += shortcuts.saving(links, opened)
         return saved

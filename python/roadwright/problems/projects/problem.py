@@ -27,9 +27,10 @@ from ...support.messages import warn
 from ...support.text import amount
 from ...tables.typos import warn_of_near_twins
 from .appraisal_table import AppraisalTable
-from .building import built_network, touched_links, warn_of_narrowing
+from .building import built_network
 from .decisions import ProjectDecisions
 from .links import Layout
+from .row_checks import warn_of_doubtful_rows
 from .space import designed_model, project_space
 
 
@@ -39,8 +40,8 @@ class ProjectSelection(NetworkProblem):
     Give a network, a demand and the projects; or a `Model`, and the projects unless it has them.
     With several periods the objective is the sum of their totals, each times its `per_year`.
 
-    A design has a 0 or a 1 for each project, in the order given. Where a design breaks a group
-    and builds two projects on one link, the later project holds.
+    A design has a 0 or a 1 for each project, in the order given. Projects that are built on one
+    link combine. If they are all of one group, which the design then breaks, the later one holds.
 
     >>> import roadwright as rw
     >>> roads = rw.Network({"from": [1, 2], "to": [2, 3], "capacity": 900, "time": [4, 6]})
@@ -182,9 +183,8 @@ def candidates(model: Model, given: Iterable[Project] | Project | None) -> tuple
 
 
 def laid_out(model: Model, projects: tuple[Project, ...]) -> Layout:
-    layout = Layout(model.network, projects)
-    layout.warn_of_dead_ends(model)
-    warn_of_narrowing(layout, touched_links(layout.full, layout.touches))
+    layout = Layout(model.network, projects, model.units, model.periods)
+    warn_of_doubtful_rows(model, layout)
     return layout
 
 

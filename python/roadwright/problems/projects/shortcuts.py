@@ -50,10 +50,10 @@ class Shortcuts:
 
     def saving(self, links: Indices, costs: LinkCosts) -> float:
         """Of some of the links together. Trips take them until their own delay eats the gain."""
-        own = costs.delays.empty_times + costs.surcharge[:, 0]
-        step = self._between[np.ix_(links, links)] + own
+        empty = costs.delays.empty_times + costs.surcharge[:, 0]
+        step = self._between[np.ix_(links, links)] + empty
         # By origin and link: the least cost to its head, and the new links on that way.
-        reach = self._to_link[:, links] + own
+        reach = self._to_link[:, links] + empty
         used = np.ones(reach.shape)
         for _ in range(len(links)):
             before = reach.copy()

@@ -155,20 +155,13 @@ impl LinkEdits {
         &self.today[link * self.columns..][..self.columns]
     }
 
-    /// Appends some `columns` of a link after some `edits`, which are in their order of precedence.
-    pub fn combined(
-        &self,
-        link: usize,
-        edits: &[u32],
-        columns: &[u32],
-        out: &mut Vec<f64>,
-    ) -> Result<()> {
-        let within = |numbers: &[u32], count: usize| numbers.iter().all(|&n| (n as usize) < count);
-        let known = within(edits, self.edits.len()) && within(columns, self.columns);
-        require(known && link < self.links(), "no such link, edit or column")?;
+    /// Appends the row of a link after some `edits`, which are in their order of precedence.
+    pub fn combined(&self, link: usize, edits: &[u32], out: &mut Vec<f64>) -> Result<()> {
+        let is_known = edits.iter().all(|&edit| (edit as usize) < self.edits.len());
+        require(is_known && link < self.links(), "no such link or edit")?;
         let mut row = Vec::new();
         self.combine(link, edits.iter().map(|&edit| (edit as usize, true)), &mut row);
-        out.extend(columns.iter().map(|&column| row[column as usize].low));
+        out.extend(row.iter().map(|range| range.low));
         Ok(())
     }
 
@@ -264,8 +257,8 @@ pub(super) mod tests {
 
     fn after(edits: &[Vec<f64>], column: usize) -> f64 {
         let (all, mut out) = ((0..edits.len() as u32).collect::<Vec<_>>(), Vec::new());
-        road(edits).combined(0, &all, &[column as u32], &mut out).unwrap();
-        out[0]
+        road(edits).combined(0, &all, &mut out).unwrap();
+        out[column]
     }
 
     #[test]

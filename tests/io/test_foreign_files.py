@@ -17,6 +17,7 @@ BINARY = bytes(range(256))
     ("folder", "command", "told"),
     [
         ("message-foreign-format", "check network.xml", "MATSim network.*links and nodes"),
+        ("message-foreign-format", "assign network.xml", "MATSim network"),
         ("refuse-cube-turns", "assign links.csv trips.csv --turns turns.pen", "Cube's penalty"),
         ("visum-o-matrix", "assign links.csv trips.fma", "Visum matrix"),
     ],
@@ -51,6 +52,12 @@ def test_the_error_names_the_program(run, folder, command, told):
 def test_other_programs(save, read, name, content, program):
     with pytest.raises(rw.InputError, match=f"this is .*{program}"):
         read(save(content, name))
+
+
+@pytest.mark.parametrize("text", ["1,4,2,1,-1\n", "1 4 2 1 0.5 ; left\r\n3 4 2 1 -1\r\n"])
+def test_other_penalty_files(save, text):
+    with pytest.raises(rw.InputError, match="Cube's penalty file"):
+        rw.read_network(FOLDERS / "refuse-cube-turns/links.csv", turns=save(text, "turns.txt"))
 
 
 def test_a_table_is_read_whatever_its_suffix(save):

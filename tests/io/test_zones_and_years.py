@@ -122,6 +122,13 @@ def test_one_finding_reaches_check_the_commands_python_and_the_page(run, folder,
     assert [str(warning.message) for warning in heard] == model.journal.warnings == [finding]
 
 
+def test_a_missing_capacity_factor_is_named_beside_one_that_is_given(run, folder):
+    path = folder("per-year-missing") / "model.toml"
+    assert "capacity_factor" not in run("assign model.toml").stderr
+    path.write_text(path.read_text().replace("per_year=250", "capacity_factor=3"))
+    assert "pm has no capacity_factor" in run("assign model.toml").stderr
+
+
 def test_a_model_made_in_python_warns_unless_once_a_year_is_said():
     links, trips = {"from": 1, "to": 2, "cap": 9, "time": 1}, {"o": 1, "d": 2, "volume": 5}
     demand = {("car", "am"): trips, ("car", "fair"): trips}

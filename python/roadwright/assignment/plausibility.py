@@ -58,23 +58,23 @@ def warn_of_shortcuts(routings: Sequence[Routing], entering: Floats | None = Non
     With `entering`, the vehicles on each link, only where some do pass.
     """
     roads, network = routings[0].roads, routings[0].network
-    own, nodes = network.topology, network.num_nodes
+    topology, nodes = network.topology, network.num_nodes
     zones = roads.zones[roads.zones < nodes]
     if not network.zones:
         listed = positions(network.nodes, joined(*(listed_zones(r.demand) for r in routings)))
         zones = np.union1d(zones, listed[listed >= 0])
-    if not own.through[zones].any() or len(zones) == nodes:
+    if not topology.through[zones].any() or len(zones) == nodes:
         return
     is_connector = connectors(network)
     if is_connector.all() or not is_connector.any():
         return
     suspect = np.zeros(nodes, dtype=bool)
-    suspect[zones] = own.through[zones]
-    suspect[own.tail[~is_connector]] = suspect[own.head[~is_connector]] = False
-    ends = np.unique(np.sort([own.tail, own.head], axis=0)[:, is_connector], axis=1)
+    suspect[zones] = topology.through[zones]
+    suspect[topology.tail[~is_connector]] = suspect[topology.head[~is_connector]] = False
+    ends = np.unique(np.sort([topology.tail, topology.head], axis=0)[:, is_connector], axis=1)
     suspect &= np.bincount(ends.ravel(), minlength=nodes) > 1
     if entering is not None:
-        passing = np.bincount(own.head, entering, nodes)
+        passing = np.bincount(topology.head, entering, nodes)
         for routing in routings:
             moving = routing.volume * (routing.origin != routing.destination)
             passing -= np.bincount(routing.destination, moving, nodes)[:nodes]

@@ -69,11 +69,11 @@ class Roads:
             self._placed[demand] = nodes.astype(np.uint32)
         self.zones = np.flatnonzero(is_zone)
         check_count("zones", len(self.zones))
-        own = network.topology
+        plain = network.topology
         self.topology = Topology(
-            own.tail,
-            own.head,
-            np.append(own.through, np.zeros(len(self.unknown_zones), dtype=bool)),
+            plain.tail,
+            plain.head,
+            np.append(plain.through, np.zeros(len(self.unknown_zones), dtype=bool)),
         )
         self.junctions: Junctions | None = None
         if turning and (network.turns is not None or changing):

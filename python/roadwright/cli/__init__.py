@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import warnings
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -68,7 +69,7 @@ class _Commands(click.Group):
             listening(conventions, _show_note),
         ):
             warnings.simplefilter("default", RoadwrightWarning)
-            warnings.showwarning = _show_warning
+            warnings.showwarning = partial(_show_warning, set())
             try:
                 return super().invoke(ctx)
             except RoadwrightError as error:
@@ -91,8 +92,11 @@ def _show_note(message: str) -> None:
     print(f"Note: {message}", file=sys.stderr)
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"Warning: {message}", file=sys.stderr)
+def _show_warning(shown: set[str], message: Warning | str, *_: object, **__: object) -> None:
+    """Once each. Python forgets what it has shown whenever its filters change."""
+    if str(message) not in shown:
+        shown.add(str(message))
+        print(f"Warning: {message}", file=sys.stderr)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

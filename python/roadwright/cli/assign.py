@@ -122,8 +122,10 @@ def assign(
     compared = None
     if is_counted:
         compared = compare_counts(model, results)
-    elif len(results) == 1 and np.nansum((own := model.network_in(scenarios[0].period)).ref_volume):
-        compared = compare_counts(own, results)
+    elif len(results) == 1 and np.nansum(
+        (network := model.network_in(scenarios[0].period)).ref_volume
+    ):
+        compared = compare_counts(network, results)
     selected = [result.select_link(*links) for result in results] if links else []
     if as_json:
         print_json(scenarios_dict(results, selected, compared))
@@ -147,8 +149,8 @@ def assign(
 def _write_skims(path: Path, scenarios: list[Scenario], results: list[Equilibrium]) -> None:
     for scenario, result in zip(scenarios, results, strict=True):
         label = "".join(letter if letter.isalnum() else "_" for letter in f" {scenario}")
-        own = path.with_stem(path.stem + label) if len(results) > 1 else path
-        click.echo(f"Wrote {io.write_skims(own, result)}.", err=True)
+        file = path.with_stem(path.stem + label) if len(results) > 1 else path
+        click.echo(f"Wrote {io.write_skims(file, result)}.", err=True)
 
 
 def _of_solved(counts: Counts, period: str | None, year: int | None) -> Counts:
@@ -198,7 +200,8 @@ def _print(
         print_rows([*_summary(result), *(_selection(selected[at]) if selected else ())])
         if len(result.classes) > 1:
             rows = [
-                (name, *map(amount, own.to_dict().values())) for name, own in result.classes.items()
+                (name, *map(amount, totals.to_dict().values()))
+                for name, totals in result.classes.items()
             ]
             click.echo()
             print_rows([("Class", "Trips", "Travel time", "Distance", "Total cost"), *rows])

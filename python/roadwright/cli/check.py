@@ -148,8 +148,8 @@ def _parts(model: Model | None) -> Iterator[tuple[str, str]]:
 def _print_columns(headings: list[Heading]) -> None:
     for file in dict.fromkeys(entry.file for entry in headings):
         click.echo(file)
-        own = (entry for entry in headings if entry.file == file)
-        print_rows((f"  {e.heading}", e.account) for e in own)
+        entries = (entry for entry in headings if entry.file == file)
+        print_rows((f"  {e.heading}", e.account) for e in entries)
         click.echo()
 
 

@@ -14,6 +14,7 @@ from .. import io
 from ..errors import InputError
 from ..io.counts import counts_from
 from ..io.fixed_charge import read_fixed_charge
+from ..io.foreign import refuse_foreign
 from ..io.models import is_model_file
 from ..io.networks import link_file, network_from
 from ..io.options import NETWORK_FILES, ZONE_NAMINGS, NetworkOptions
@@ -92,6 +93,8 @@ class Inputs:
     def _model(self, net: Path, demand: Path | None, has_candidates: bool) -> Model:
         if not is_whole_model(net, demand):
             if demand is None:
+                if net.is_file():
+                    refuse_foreign(Source(net))
                 raise InputError(f"{net}: give the demand too, or a model file in place of both")
             return Model(self.network(net, has_candidates=has_candidates), self.demand(demand))
         if demand is not None:
@@ -103,7 +106,7 @@ class Inputs:
         return model if self.demand_scale is None else model.scaled(self.demand_scale)
 
     def network(self, path: Path, *, has_candidates: bool = False) -> Network:
-        files = {name: self.source(own) for name in NETWORK_FILES if (own := getattr(self, name))}
+        files = {name: self.source(file) for name in NETWORK_FILES if (file := getattr(self, name))}
         given: dict[str, Any] = files | {name: getattr(self, name) for name in _OF_NETWORKS}
         options = NetworkOptions(
             **given, ignore=self.ignore, has_candidates=has_candidates, priced=self.priced

@@ -64,8 +64,10 @@ def _datasets(h5py: Any, file: Any, group: str) -> dict[str, Any]:
     """A group's datasets, without those that lead to other files."""
 
     def members(parent: Any, kind: type) -> dict[str, Any]:
-        own = [name for name in parent if isinstance(parent.get(name, getlink=True), h5py.HardLink)]
-        return {name: parent[name] for name in own if isinstance(parent[name], kind)}
+        inside = [
+            name for name in parent if isinstance(parent.get(name, getlink=True), h5py.HardLink)
+        ]
+        return {name: parent[name] for name in inside if isinstance(parent[name], kind)}
 
     found = members(members(file, h5py.Group).get(group, {}), h5py.Dataset)
     return {name: data for name, data in found.items() if not (data.external or data.is_virtual)}
@@ -131,7 +133,7 @@ def _ends(lookups: dict[str, Any], mapping: str | None, shape: tuple[int, int]) 
         raise InputError(f"expected a square matrix, found the shape {shape}")
     found = []
     for axis, size in enumerate(shape):
-        fitting = {name: lookups[name] for name, own in dims.items() if own in ([], [axis])}
+        fitting = {name: lookups[name] for name, axes in dims.items() if axes in ([], [axis])}
         if lookups and not fitting and mapping != NUMBERED:
             raise InputError(f"no lookup says which zones the {('rows', 'columns')[axis]} are")
         named = None if mapping in lookups.keys() - fitting.keys() else mapping

@@ -71,7 +71,7 @@ class Demand:
         is_plain_table = table is not None and _PLAIN_HEADINGS.issuperset(headings_of(table))
         if table is not None and not is_plain_table:
             given = {"origin": origin, "destination": destination, "volume": volume}
-            table = _trips_in(table, [name for name, own in given.items() if own is None])
+            table = _trips_in(table, [name for name, column in given.items() if column is None])
         origin = table_column(table, origin, ("origin",))
         destination = table_column(table, destination, ("destination",))
         check_length("pairs with trips", origin, destination)

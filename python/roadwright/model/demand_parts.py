@@ -58,7 +58,9 @@ def labelled(parts: Sequence[Part], key: Key) -> list[Part]:
     """The parts under a key. Those that say that they belong to another are left out."""
     kept = [
         (
-            tuple(own if given is None else given for own, given in zip(labels, key, strict=True)),
+            tuple(
+                label if given is None else given for label, given in zip(labels, key, strict=True)
+            ),
             trips,
         )
         for labels, trips in parts
@@ -106,7 +108,7 @@ def parts_in(table: Table) -> list[Part]:
     for number in np.flatnonzero(np.bincount(of_row)).tolist():
         numbers.setdefault(keys[number], []).append(number)
     table.drop(*(label.name for label in LABELS))
-    return [(key, trips(table.where(np.isin(of_row, own)))) for key, own in numbers.items()]
+    return [(key, trips(table.where(np.isin(of_row, codes)))) for key, codes in numbers.items()]
 
 
 def summed(parts: Sequence[Demand], network: Network | None = None) -> Demand:
@@ -118,13 +120,16 @@ def summed(parts: Sequence[Demand], network: Network | None = None) -> Demand:
     factors = {(part.toll_factor, part.distance_factor) for part in parts}
     if len(factors) > 1:
         raise InputError("trips that add up must have the same toll and distance factors")
-    (toll_factor, distance_factor), own = factors.pop(), any(part.has_multiplier for part in parts)
-    usual = network.demand_multiplier if own and network else 1.0
+    (toll_factor, distance_factor), is_scaled = (
+        factors.pop(),
+        any(part.has_multiplier for part in parts),
+    )
+    usual = network.demand_multiplier if is_scaled and network else 1.0
     whole = Demand(
         origin=joined(*(part.origin for part in parts)),
         destination=joined(*(part.destination for part in parts)),
         volume=np.concatenate([p.volume * (1.0 if p.has_multiplier else usual) for p in parts]),
-        multiplier=1.0 if own else None,
+        multiplier=1.0 if is_scaled else None,
         toll_factor=toll_factor,
         distance_factor=distance_factor,
     )

@@ -153,6 +153,6 @@ def _check(section: Mapping[str, Any], keys: Mapping[str, Kind], place: str) -> 
 def _hint(key: str, keys: Mapping[str, Kind]) -> str:
     if f"{key}s" in keys:
         return f". Did you mean {key}s?"
-    if homes := [name for name, own in _SECTIONS.items() if key in own]:
+    if homes := [name for name, known in _SECTIONS.items() if key in known]:
         return f" there. It belongs under {' or '.join(homes)}"
     return nearest(key, keys) or f". Those that are: {listing(keys, most=len(keys))}"

@@ -24,7 +24,8 @@ from ...model.periods import differing_columns
 from ...model.projects import Project
 from ...model.units import Units, warn_of_other_units
 from ...model.uses import Uses
-from ...support.messages import Journal, journals, keeping_journal, note_given, warn
+from ...support.messages import Journal, assume, journals, keeping_journal, note_given, warn
+from ...support.text import listing
 from ...tables.columns import keyword
 from ...tables.sheet import Naming
 from ...tables.source import Source
@@ -122,8 +123,8 @@ class ModelFile:
             if not path.exists() and (other := self.source.like(path).beside(path.name.lower())):
                 path = other.path  # written on a system that does not mind letter case
         with self._naming(place):
-            own = {key: self.given.get(key) or keys.get(key) for key in ("encoding", "decimal")}
-            source = Source(link_file(path) if place == "network.links" else path, **own)
+            reading = {key: self.given.get(key) or keys.get(key) for key in ("encoding", "decimal")}
+            source = Source(link_file(path) if place == "network.links" else path, **reading)
             if source.is_text and "sheet" in keys and place.startswith("demand"):
                 warn(f"{self.source.name}: {place} is no workbook, so its sheet is not used")
             if not source.is_text and (sheet := keys.get("sheet") or self.given.get("sheet")):
@@ -221,10 +222,18 @@ class ModelFile:
     def _networks(self, options: NetworkOptions) -> tuple[Network, dict[str, Period]]:
         """The links are read again for each period that has columns of its own."""
         periods = self._named("periods", Period, without="columns")
-        own = {
+        unsaid = [
+            name for name in periods if "capacity_factor" not in self.content["periods"][name]
+        ]
+        if unsaid and any(period.capacity_factor != 1 for period in periods.values()):
+            assume(
+                f"{self.source.name}: the period {listing(unsaid)} has no capacity_factor, so its "
+                "capacities are those of the links as they stand"
+            )
+        by_period = {
             name: keys.get("columns", {}) for name, keys in self.content.get("periods", {}).items()
         }
-        headings = [heading for columns in own.values() for heading in columns.values()]
+        headings = [heading for columns in by_period.values() for heading in columns.values()]
         links = self._source(self.network_keys["links"], self.network_keys, "network.links")
 
         def read(columns: Mapping[str, str]) -> Network:
@@ -232,7 +241,7 @@ class ModelFile:
             others = [
                 h
                 for h in headings
-                if all(keyword(h) != keyword(m) for c in own.values() for m in c)
+                if all(keyword(h) != keyword(m) for c in by_period.values() for m in c)
             ]
             others += [
                 heading
@@ -244,12 +253,14 @@ class ModelFile:
                 links, replace(options, columns=named, ignore=(*options.ignore, *others))
             )
 
-        first: dict[str, str] = next(iter(own.values()), {})
+        first: dict[str, str] = next(iter(by_period.values()), {})
         shared = {
-            key: heading for key, heading in first.items() if all(key in c for c in own.values())
+            key: heading
+            for key, heading in first.items()
+            if all(key in c for c in by_period.values())
         }
         network = read(shared)
-        for name, columns in own.items():
+        for name, columns in by_period.items():
             if columns != shared:
                 with self._naming(f"periods.{name}.columns"), _only_news(network.journal, name):
                     changed = read(columns)

@@ -131,9 +131,9 @@ def _read_matrix(source: Source, header: Header) -> Demand:
     # A dash is how spreadsheets show zero.
     unknown = {
         cell
-        for own in cells.values()
-        if isinstance(own, list)
-        for cell in PLACEHOLDERS.intersection(own)
+        for column in cells.values()
+        if isinstance(column, list)
+        for cell in PLACEHOLDERS.intersection(column)
         if cell.lower().strip("<").startswith("n")
     }
     if unknown:

@@ -9,6 +9,7 @@ from typing_extensions import Self
 
 from .assignment.cases import ClassTrips
 from .assignment.link_costs import LinkCosts
+from .assignment.warm_start import Start
 from .model.delays import Delays
 
 _Floats: TypeAlias = NDArray[np.float64]
@@ -116,7 +117,7 @@ class Traffic:
         gap: float,
         max_iterations: int,
         seconds: float,
-        start: Solution | None,
+        start: Start | None,
         threads: int,
         progress: Callable[[float], object] | None,
     ) -> Solution: ...

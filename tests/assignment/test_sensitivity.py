@@ -52,7 +52,9 @@ def test_derivatives_equal_central_differences(make, column):
     slopes = np.sort([slopes_on_each_side(model, scenario, column, link) for link in largest])
     assert np.abs(slopes).min() > 0
     is_smooth = np.isclose(*slopes.T, rtol=0.01, atol=0)
-    assert is_smooth.sum() >= len(largest) - 1
+    # Cars and vans pay the same. Between equally dear ways, cars take whichever becomes dearer.
+    kinks = 3 if (make, column) == (with_classes, "toll") else 1
+    assert is_smooth.sum() >= len(largest) - kinks
     assert values[largest[is_smooth]] == pytest.approx(slopes[is_smooth].mean(axis=1), rel=0.01)
     for link, (least, most) in zip(largest[~is_smooth], slopes[~is_smooth], strict=True):
         assert least <= values[link] <= most

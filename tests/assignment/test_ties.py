@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import roadwright as rw
+from hard_cases import least_travel_time, tied
 from networks import every_design, grid, plain, trips
 from roadwright import LinkChange, Project, reference
 
@@ -100,3 +101,41 @@ def test_no_trips_run_in_circles_on_links_that_take_no_time(seed, time):
     )
     there, back = rw.assign(network, trips(*rows), gap=1e-11).flow.reshape(2, half)
     assert np.minimum(there, back).max() < 1e-6
+
+
+def cars_and_trucks(truck_tolls, projects=()):
+    """From 1 and 2, the 500 car equivalents of either class fill the free road from 4 to 6."""
+    approaches = [(tail, head, 1, 0, 0) for tail in (1, 2) for head in (3, 4)]
+    tolled = [(3, 5, 5, 2, 0), (5, 6, 5, 3, 0)]
+    network = roads(*approaches, *tolled, (4, 6, 10, 0, 1), capacity=1000)
+    network = network.replace(class_tolls={"truck": [0, 0, 0, 0, *truck_tolls, 0]})
+    classes = {"car": rw.VehicleClass(), "truck": rw.VehicleClass(pce=2.5)}
+    demand = {("car", "all"): trips((2, 6, 500)), ("truck", "all"): trips((1, 6, 200))}
+    return rw.Model(
+        network, demand, classes=classes, periods={"all": rw.Period()}, projects=projects
+    )
+
+
+@pytest.mark.parametrize("truck_tolls", [(2, 3), (4, 1)])
+def test_in_a_tie_the_smaller_vehicles_get_the_quicker_way(truck_tolls):
+    start = rw.assign(cars_and_trucks((0, 0)))
+    assert start.total_travel_time == pytest.approx(10_200, rel=1e-5)
+    for found in (rw.assign(cars_and_trucks(truck_tolls), start=one) for one in (None, start)):
+        assert found.total_travel_time == pytest.approx(8_700)
+        assert found.classes["truck"].flow[-1] == pytest.approx(200)
+
+
+def test_designs_are_valued_at_the_quickest_tie_of_classes():
+    free = Project("free", 1, [LinkChange("change", 5, 6, class_tolls={"truck": 0})])
+    problem = rw.ProjectSelection(cars_and_trucks((2, 3), [free]))
+    assert problem.evaluate([1]) == pytest.approx([10_200], rel=1e-5)
+    assert problem.evaluate([0]) == pytest.approx([8_700])
+
+
+@pytest.mark.filterwarnings("ignore::roadwright.InputWarning")
+def test_no_equilibrium_of_several_classes_is_quicker():
+    for model in map(tied, range(120)):
+        least = least_travel_time(model, rw.assign(model, gap=1e-14))
+        start = rw.assign(model.replace(network=model.network.replace(toll=0)))
+        for found in (rw.assign(model), rw.assign(model, start=start)):
+            assert found.total_travel_time == pytest.approx(least, rel=1e-5)

@@ -56,7 +56,10 @@ class Case:
     def keep_apart(self, payments: Floats) -> None:
         """Splits the layers further, by a matrix with a column for each class."""
         if len(self.layers) > 1:
-            keys = list(zip(self.layers, map(np.ndarray.tobytes, payments.T + 0.0), strict=True))
+            # Of classes that pay, the smaller vehicles get the quicker way in a tie.
+            pays = ((payments > 0) & np.isfinite(payments)).any(axis=0)
+            columns = map(np.ndarray.tobytes, payments.T + 0.0)
+            keys = list(zip(self.layers, columns, (pays * self.pces).tolist(), strict=True))
             self.layers = [list(dict.fromkeys(keys)).index(key) for key in keys]
             self.__dict__.pop("traffic", None)
 

@@ -20,6 +20,7 @@ from .plausibility import warn_of_cases, warn_of_shortcuts
 from .result import Equilibrium, equilibrium_of, with_routes
 from .solved import Solved
 from .stranded import DROP, stranded_error, stranded_in, without
+from .warm_start import Start, start_from
 
 # By algorithm: the default gap and iteration limit. Frank-Wolfe crawls below 1e-4.
 ALGORITHMS = {
@@ -71,8 +72,8 @@ def assign(
         toll_factor: Takes the place of the one that the files gave.
         distance_factor: Takes the place of the one that the files gave.
         drop_stranded: Leave out trips that have no route, with a warning instead of an error.
-        start: An earlier `paths` result to start from. Link parameters and volumes may differ
-            from its own; the links and the pairs with trips may not.
+        start: An earlier `paths` result to start from. It may have fewer or more links, and
+            other link parameters, turns, classes and trips.
         time_limit: Seconds after which to end with the current iteration.
         threads: By default all cores. The result does not depend on it.
         progress: Called now and then with the gap reached.
@@ -146,25 +147,10 @@ def _warn_of_system_optimum(case: Case) -> None:
         warn("a curve that flattens as it rises can make this system optimum only a local one")
 
 
-def _routes_of(start: Equilibrium | None, algorithm: str, case: Case) -> _core.Solution | None:
+def _routes_of(start: Equilibrium | None, algorithm: str, case: Case) -> Start | None:
     if start is None:
         return None
     require_type("start", start, Equilibrium)
     if algorithm != "paths":
         raise InputError(f"only the paths algorithm takes a start, not {algorithm}")
-    earlier = with_routes(start, "start")
-
-    def streams(of: Case) -> list[int]:
-        keys = [
-            (*key, kind.elasticity)
-            for *key, kind in zip(of.layers, of.pces, of.model.classes.values(), strict=True)
-        ]
-        return [*of.layers, *map(keys.index, keys)]
-
-    # A toll can part classes that shared their routes, and a ban can take a turn away.
-    is_alike = streams(earlier.case) == streams(case) and (
-        earlier.case.network.num_links != case.network.num_links
-        or earlier.case.roads.topology.is_like(case.roads.topology)
-        or case.roads.junctions is earlier.case.roads.junctions is None
-    )
-    return earlier.solution if is_alike else None
+    return start_from(with_routes(start, "start"), case)

@@ -5,9 +5,9 @@ use std::sync::{Arc, OnceLock};
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use roadwright_core::equilibrium::{
-    self, Conjugacy, Convergence, Goal, Routes, Solved, Solver, Split, check_links, needs_split,
+    self, Conjugacy, Convergence, Counterparts, Goal, Routes, Solved, Solver, Split, check_links,
+    needs_split,
 };
-use roadwright_core::error::require;
 use roadwright_core::link::travel_time;
 use roadwright_core::{self as core, Control, Link, Objective, Result};
 
@@ -29,16 +29,24 @@ impl Task {
         if self.system { Objective::SYSTEM } else { Objective::USER }
     }
 
-    pub fn by_paths(self, start: Option<&Solution>, control: &Control) -> Result<Solution> {
+    pub fn by_paths(
+        self,
+        start: Option<(&Solution, Counterparts)>,
+        control: &Control,
+    ) -> Result<Solution> {
         let (traffic, links, problem) =
             (&*self.traffic, &self.links[..], (&self.links[..], self.objective()));
         check_links(traffic, links)?;
         let mut solver = Solver::default();
         solver.parallel = traffic.is_large();
-        match start.and_then(|start| Some((&start.task.traffic, start.routes.as_ref()?))) {
-            Some((earlier, routes)) => {
-                let complaint = "start must come from a network with the same links and a demand with the same pairs";
-                require(earlier.is_like(traffic), complaint)?;
+        match start
+            .and_then(|(start, old)| Some((&start.task.traffic, start.routes.as_ref()?, old)))
+        {
+            Some((earlier, routes, old)) if !earlier.is_like(traffic) || !old.are_in_place() => {
+                let routes = routes.transferred(earlier, traffic, old)?;
+                solver.resume(traffic, problem, (&routes, false), control)?;
+            }
+            Some((earlier, routes, _)) => {
                 let same_trips = earlier.has_same_volumes(traffic)
                     && earlier.is_elastic() == traffic.is_elastic();
                 solver.resume(traffic, problem, (routes, same_trips), control)?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
-use roadwright_core::equilibrium::{Conjugacy, Goal};
+use roadwright_core::equilibrium::{Conjugacy, Counterparts, Goal};
 use roadwright_core::error::require;
 use roadwright_core::traffic::Class;
 use roadwright_core::{self as core, Control, Error, Trips};
@@ -25,6 +25,15 @@ struct ClassTrips<'py> {
     layer: usize,
     pce: f64,
     elasticity: f64,
+}
+
+/// `roadwright.assignment.warm_start.Start`.
+#[derive(FromPyObject)]
+struct Start<'py> {
+    solution: Bound<'py, Solution>,
+    links: PyReadonlyArray1<'py, u32>,
+    nodes: PyReadonlyArray1<'py, u32>,
+    classes: PyReadonlyArray1<'py, u32>,
 }
 
 #[pyclass(frozen, module = "roadwright._core")]
@@ -72,12 +81,18 @@ impl Traffic {
         gap: f64,
         max_iterations: usize,
         seconds: f64,
-        start: Option<&Solution>,
+        start: Option<Start>,
         threads: usize,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Solution> {
         let goal = Goal { gap, min_iterations: 0, max_iterations, deadline: deadline(seconds) };
         let task = Task { traffic: self.0.clone(), links: links.rows()?, system, goal };
+        let arrays = start.as_ref().map(|start| {
+            (start.solution.get(), [&start.links, &start.nodes, &start.classes].map(vector))
+        });
+        let start = arrays.as_ref().map(|(solution, [links, nodes, classes])| {
+            (*solution, Counterparts { links, nodes, classes })
+        });
         let poll = |py: Python<'_>, control: &Control| match &progress {
             Some(callback) => callback.call1(py, (control.progress(),)).map(drop),
             None => Ok(()),

@@ -106,7 +106,13 @@ impl Traffic {
     }
 
     pub fn is_elastic(&self) -> bool {
-        self.streams().any(|(layer, stream)| self.layers[layer].reference_of(stream).is_some())
+        self.greatest_elasticity() > 0.0
+    }
+
+    /// Without its sign.
+    pub fn greatest_elasticity(&self) -> f64 {
+        let elastic = self.streams().filter(|&(layer, _)| self.layers[layer].reference.is_some());
+        elastic.fold(0.0, |greatest, (_, stream)| greatest.max(-stream.elasticity))
     }
 
     /// Whether one round is long enough to gain from several threads.
@@ -193,6 +199,8 @@ const ATANH: [f64; 5] = [1.0, 1.0 / 3.0, 1.0 / 5.0, 1.0 / 7.0, 1.0 / 9.0];
 const EXP: [f64; 9] =
     [1.0, 1.0, 0.5, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0, 1.0 / 5040.0, 1.0 / 40320.0];
 const SERIES_REACH: f64 = 0.03;
+/// The limits of growth. However elastic trips are, they stay finite and keep their routes.
+const GROWTH: (f64, f64) = (1e-12, 1e30);
 
 impl Stream {
     /// What a pair's trips are multiplied by when its cost is no longer the `reference`.
@@ -206,7 +214,11 @@ impl Stream {
             return series(2.0 * self.elasticity * z * series(z * z, &ATANH), &EXP);
         }
         // A cost that falls to nothing would call up trips without end.
-        if reference > 0.0 { (cost / reference).max(1e-6).powf(self.elasticity) } else { 1.0 }
+        if reference > 0.0 {
+            (cost / reference).max(1e-6).powf(self.elasticity).clamp(GROWTH.0, GROWTH.1)
+        } else {
+            1.0
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 pub use curve::{Blend, Curve};
 use hyperbola::Hyperbola;
-use power::Power;
+pub(crate) use power::Power;
 pub use table::Table;
 
 /// The time at x = (flow + preload) / capacity, with t0 the free-flow time.

@@ -18,6 +18,11 @@ impl Power {
         Self { base, rise: 0.0, per_flow: 0.0, power: 4.0 }
     }
 
+    /// Minus what the last of some elastic trips is worth: `worth` when there are `trips` of them.
+    pub(crate) fn of_demand(worth: f64, trips: f64, elasticity: f64) -> Self {
+        Self { base: 0.0, rise: -worth, per_flow: trips.recip(), power: elasticity.recip() }
+    }
+
     /// The value and its slope at a flow of zero or more.
     #[inline(always)]
     pub(super) fn at(&self, flow: f64) -> (f64, f64) {

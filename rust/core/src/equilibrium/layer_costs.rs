@@ -53,6 +53,17 @@ impl LayerCosts {
         }
     }
 
+    /// Adds a share of a layer's whole surcharges to its extras.
+    pub(super) fn raise_extras(&mut self, layer: usize, links: &[Link], share: f64) {
+        if share > 0.0 {
+            let extras = &mut self.0[layer].extras;
+            extras.resize(links.len(), 0.0);
+            for (extra, link) in extras.iter_mut().zip(links) {
+                *extra += share * (link.surcharge + link.extra(layer));
+            }
+        }
+    }
+
     /// Adds the extras to the costs that all layers have in `common`.
     pub fn set(&mut self, traffic: &Traffic, common: &[f64], reach: Reach, parallel: bool) {
         let prepare = |OfLayer { extras, costs, metric }: &mut OfLayer| {

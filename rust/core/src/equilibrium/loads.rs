@@ -28,6 +28,22 @@ impl Loads {
         self.refresh();
     }
 
+    /// Appends a link that is not the network's.
+    pub fn push(&mut self, curve: Curve, flow: f64) {
+        let (cost, slope) = curve.at(flow);
+        self.curve.push(curve);
+        self.flow.push(flow);
+        self.cost.push(cost);
+        self.slope.push(slope);
+    }
+
+    pub fn truncate(&mut self, links: usize) {
+        self.curve.truncate(links);
+        for array in [&mut self.flow, &mut self.cost, &mut self.slope] {
+            array.truncate(links);
+        }
+    }
+
     /// Empties the links with less flow than `dust`.
     pub fn sweep_dust(&mut self, dust: f64) {
         for link in 0..self.flow.len() {

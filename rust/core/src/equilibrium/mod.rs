@@ -13,7 +13,7 @@ use std::time::Instant;
 pub use analysis::{
     Selected, Sensitivity, Split, Tally, anchored, needs_split, sensitivity, tally,
 };
-pub use bush::{Routes, Solver};
+pub use bush::{Counterparts, Routes, Solver};
 pub use frank_wolfe::{Conjugacy, frank_wolfe};
 pub use layer_costs::LayerCosts;
 pub use ties::LASTING_DISCOUNT;
@@ -77,8 +77,13 @@ impl Convergence {
         (self.total_cost - self.shortest_cost).max(0.0)
     }
 
+    /// Infinite if the costs have overflowed, so that such flows never pass for converged.
     pub fn relative_gap(&self) -> f64 {
-        if self.total_cost > 0.0 { (self.excess() + self.mismatch) / self.total_cost } else { 0.0 }
+        match self.excess() + self.mismatch {
+            error if !(error + self.total_cost).is_finite() => f64::INFINITY,
+            0.0 => 0.0,
+            error => error / self.total_cost,
+        }
     }
 }
 

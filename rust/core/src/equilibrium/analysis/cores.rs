@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::equilibrium::bush::dag::{Dag, Step};
-use crate::paths::Tree;
+use crate::paths::{Tolerance, Tree};
 
 /// Half of what makes a link empty.
 const MOST_HANDICAP: f64 = 30.0;
@@ -18,17 +18,31 @@ pub(super) struct Handicaps(Vec<(u32, f64)>);
 
 impl Handicaps {
     pub fn of(dag: &Dag, tree: &Tree) -> Self {
-        let handicap = |&Step { link, .. }: &Step| {
+        let of_step = |&Step { link, .. }: &Step| {
             let least = tree.distance(tree.topology.ends()[link as usize][1]);
             let tolerances = (tree.cost_by(link) - least) / (tree.limit(least) - least);
-            // Whole numbers let more origins be alike.
-            (tolerances > 1.0).then(|| (link, (2.0 * tolerances.ln()).round().min(MOST_HANDICAP)))
+            handicap(link, tolerances)
         };
-        Self(dag.steps.iter().filter_map(handicap).collect())
+        Self(dag.steps.iter().filter_map(of_step).collect())
+    }
+
+    /// Adds those of the ways that are dearer under the `costs` that broke a tie, by link.
+    pub fn break_tie(&mut self, dag: &Dag, costs: &[f64], tolerance: f64, least: &mut Vec<f64>) {
+        least.clear();
+        least.resize(dag.nodes, 0.0);
+        for ways in dag.steps.chunk_by(|a, b| a.head == b.head) {
+            let cost_by = |way: &Step| least[way.tail as usize] + costs[way.link as usize];
+            let best = ways.iter().map(cost_by).fold(f64::INFINITY, f64::min);
+            let tolerance = tolerance.max(Tolerance::ROUNDING.share * best);
+            self.0.extend(
+                ways.iter().filter_map(|way| handicap(way.link, (cost_by(way) - best) / tolerance)),
+            );
+            least[ways[0].head as usize] = best;
+        }
     }
 
     fn on(&self, link: u32) -> f64 {
-        self.0.iter().find(|own| own.0 == link).map_or(0.0, |own| own.1)
+        self.0.iter().filter(|entry| entry.0 == link).fold(0.0, |sum, entry| sum + entry.1)
     }
 
     /// The logarithms as this origin has them. `copy` is scratch memory.
@@ -40,6 +54,12 @@ impl Handicaps {
         self.0.iter().for_each(|&(link, handicap)| copy[link as usize] -= handicap);
         copy
     }
+}
+
+/// Of a link that is dearer than its alternative by so many tolerances.
+fn handicap(link: u32, tolerances: f64) -> Option<(u32, f64)> {
+    // Whole numbers let more origins be alike.
+    (tolerances > 1.0).then(|| (link, (2.0 * tolerances.ln()).round().min(MOST_HANDICAP)))
 }
 
 /// The steps of some `Dag`s that lie on cycles. Their other steps carry the same whatever the shares.

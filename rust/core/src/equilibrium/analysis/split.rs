@@ -1,15 +1,19 @@
 //! Who is on a link. An equilibrium fixes the links' flows but not whose they are, so all who are
 //! indifferent between the same alternatives are split among them in the same proportion.
+//! Where that would cost travel time, the costs that broke the tie say who is indifferent.
 
 use std::sync::OnceLock;
 
 use super::cores::{Core, Handicaps};
 use super::entropy;
 use crate::equilibrium::Solved;
+use crate::equilibrium::bush::dag::Dag;
 use crate::equilibrium::bush::flows::Bush;
 use crate::equilibrium::bush::part::Scratch;
 use crate::equilibrium::bush::sorting::Sorter;
 use crate::equilibrium::layer_costs::LayerCosts;
+use crate::equilibrium::loads::Loads;
+use crate::equilibrium::ties::{Ties, classes_may_tie};
 use crate::error::require;
 use crate::paths::{LANES, Reach, Tolerance, Tree};
 use crate::traffic::{Member, Stream};
@@ -21,17 +25,10 @@ use crate::{Control, Link, NONE, Result, Traffic};
 const DOUBT: f64 = 1e4;
 const MOST_DOUBT: f64 = 1e-6;
 
-/// Whether travel time depends on the split: only if classes of different size pay the same.
+/// Whether travel time can depend on the split: only if classes of different size tie.
 pub fn needs_split(traffic: &Traffic, links: &[Link]) -> bool {
-    let pay_the_same = |one: usize, other: usize| {
-        let paid = |link: &Link, layer| link.surcharge + link.extra(layer);
-        links.iter().any(|l| {
-            paid(l, one) == paid(l, other) && paid(l, one) > 0.0 && paid(l, one).is_finite()
-        })
-    };
-    traffic.streams().any(|(one, small)| {
-        traffic.streams().any(|(other, large)| small.pce < large.pce && pay_the_same(one, other))
-    })
+    let (least, most) = traffic.pce_range();
+    least < most && classes_may_tie(traffic, links)
 }
 
 /// The trips of one class that use some links.
@@ -46,6 +43,8 @@ pub struct Selected {
 #[derive(Debug)]
 pub struct Split {
     costs: LayerCosts,
+    /// Those under which a tie of classes was broken, if there was one.
+    tie_costs: Option<LayerCosts>,
     tolerance: Tolerance,
     /// By link: whether it is a turn whose flow changes no cost, and so is not given.
     free: Vec<bool>,
@@ -71,6 +70,7 @@ impl Split {
         let mut split = Self {
             costs_differ: traffic.layers.len() > 1 || free.iter().zip(links).any(is_penalty),
             costs: solved.costs(solved.objective, Reach::Everywhere),
+            tie_costs: tie_costs(solved),
             tolerance: Tolerance { amount, ..Tolerance::ROUNDING },
             usable: free.iter().zip(flows).map(|(&free, &flow)| free || flow > 0.0).collect(),
             logs: vec![0.0; links.len()],
@@ -117,11 +117,13 @@ impl Split {
             let node = layer.router.trips().origins()[origin];
             self.spread(&mut scratch.sorter, (bush, &tree, node), (sinks, trips))?;
             let destinations = &layer.router.trips().destinations()[pairs.clone()];
-            let handicaps = &if self.costs_differ {
+            let mut handicaps = if self.costs_differ {
                 Handicaps::of(&scratch.sorter.dag, &tree)
             } else {
                 Handicaps::default()
             };
+            self.break_tie(&mut handicaps, block.layer, &scratch.sorter.dag, &mut scratch.by_node);
+            let handicaps = &handicaps;
             let (first_pair, logs) = (pairs.start, handicaps.applied(&self.logs, &mut copy));
             visit(
                 scratch,
@@ -129,6 +131,18 @@ impl Split {
             );
         }
         Ok(())
+    }
+
+    fn break_tie(
+        &self,
+        handicaps: &mut Handicaps,
+        layer: usize,
+        dag: &Dag,
+        by_node: &mut Vec<f64>,
+    ) {
+        if let Some(costs) = &self.tie_costs {
+            handicaps.break_tie(dag, costs.costs(layer), self.tolerance.amount, by_node);
+        }
     }
 
     fn spread(
@@ -286,7 +300,9 @@ impl Split {
                         (&Bush::default(), &tree, zones[origin]),
                         (&sinks, &reached),
                     )?;
-                    sorter.dag.weigh(&self.logs, by_node);
+                    let (mut handicaps, mut copy) = (Handicaps::default(), Vec::new());
+                    self.break_tie(&mut handicaps, layer, &sorter.dag, by_node);
+                    sorter.dag.weigh(handicaps.applied(&self.logs, &mut copy), by_node);
                     for (column, cells) in columns.iter().zip(row.chunks_mut(zones.len())) {
                         sorter.dag.means(by_node, |before, link| before + column[link]);
                         for (cell, &end) in cells.iter_mut().zip(&sorter.dag.ends) {
@@ -300,6 +316,18 @@ impl Split {
         )?;
         Ok(cells)
     }
+}
+
+fn tie_costs(Solved { traffic, links, objective, routes, .. }: Solved) -> Option<LayerCosts> {
+    let (discount, flows) = routes?.tie_break.as_ref()?;
+    let (mut loads, mut costs) = (Loads::default(), LayerCosts::default());
+    loads.reset(links, objective);
+    loads.flow.clone_from(flows);
+    loads.refresh();
+    let problem = (traffic, links, objective);
+    Ties::find(traffic, links, objective).discount(problem, *discount, &mut loads, &mut costs);
+    costs.set(traffic, &loads.cost, Reach::Zones, traffic.is_large());
+    Some(costs)
 }
 
 /// One stream at one origin.

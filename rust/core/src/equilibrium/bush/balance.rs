@@ -18,14 +18,22 @@ const MAX_HALVINGS: usize = 60;
 pub(super) struct Balancer {
     newton: Newton,
     /// Whether the last round of this solve needed a joint step, in which case the next will too.
-    pub crawled: bool,
+    crawled: bool,
+    /// Whether layers trade places in every round, and not only when it takes rigour.
+    pub trades: bool,
 }
 
 impl Balancer {
+    /// Before each solve.
+    pub fn reset(&mut self) {
+        (self.crawled, self.trades) = (false, false);
+    }
+
     /// Sweeps until the choices' excess cost is at most `target`, or sweeping no longer pays.
     ///
     /// Where slopes differ by many orders, steps undo each other and hide excess from the sweeps.
     /// `rigour` insists on a joint step; each degree aims ten times lower and solves it more closely.
+    /// Beyond the last degree, exact steps are added.
     pub fn balance(
         &mut self,
         all: &mut Choices,
@@ -34,6 +42,7 @@ impl Balancer {
         rigour: usize,
         control: &Control,
     ) -> Result<()> {
+        let is_exact = rigour > MAX_RIGOUR;
         let rigour = rigour.min(MAX_RIGOUR) as u32;
         let target = target / f64::from(10u32.pow(rigour));
         let negligible = NEGLIGIBLE * target / all.choices.len() as f64;
@@ -43,12 +52,18 @@ impl Balancer {
             if sweep >= plain_sweeps {
                 self.crawled = true;
                 self.newton.step(all, loads, rigour, control)?;
+                if is_exact {
+                    self.newton.exact_step(all, loads, control)?;
+                }
             }
             // Every choice gets one step: on nearly empty links, many trips hide in a tiny excess.
             let negligible = if sweep == 0 { 0.0 } else { negligible };
             let mut excess = 0.0;
             for choice in &mut all.choices {
                 excess += settle(choice, &all.links, loads, negligible);
+            }
+            if self.trades || rigour > 0 {
+                all.trade();
             }
             if excess <= target && (rigour == 0 || self.crawled) {
                 break;

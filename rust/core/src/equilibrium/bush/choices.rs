@@ -1,6 +1,7 @@
 //! Merges the forks that have the same two sides, so that they are balanced as one.
 
 use std::collections::hash_map::Entry;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
@@ -75,6 +76,10 @@ pub(crate) struct Choices {
     /// By choice: its flows before balancing.
     gathered: Vec<[f64; 2]>,
     by_hash: FxHashMap<u64, u32>,
+    /// The choices, ordered by their sides and then by their offset. Empty until `trade` needs it.
+    by_sides: Vec<u32>,
+    /// The runs in `by_sides` of several choices with the same sides.
+    twins: Vec<Range<usize>>,
 }
 
 impl Choices {
@@ -83,6 +88,7 @@ impl Choices {
         self.choices.clear();
         self.links.clear();
         self.by_hash.clear();
+        self.by_sides.clear();
         for Forks { forks, links } in blocks {
             for fork in forks {
                 fork.choice = self.find_or_add(fork, &links[fork.span()]);
@@ -92,6 +98,54 @@ impl Choices {
         }
         self.gathered.clear();
         self.gathered.extend(self.choices.iter().map(|choice| choice.flows));
+    }
+
+    /// Adds a choice that is no fork's, between some links and none.
+    pub fn add_exit(&mut self, links: impl Iterator<Item = u32>, offset: f64, flows: [f64; 2]) {
+        let start = self.links.len() as u32;
+        self.links.extend(links);
+        let end = self.links.len() as u32;
+        self.choices.push(Choice { flows, offset, bounds: [start, end, end] });
+    }
+
+    /// Where layers choose between the same sides, gives the first side to those who like it best.
+    ///
+    /// No link's flow changes. Steps on one choice at a time would take for ever to do this.
+    pub fn trade(&mut self) {
+        if self.choices.iter().all(|choice| choice.offset == 0.0) {
+            return;
+        }
+        if self.by_sides.is_empty() {
+            self.find_twins();
+        }
+        for twins in self.twins.iter().map(|run| &self.by_sides[run.clone()]) {
+            let (mut low, mut high) = (0, twins.len() - 1);
+            while low < high {
+                let [keen, averse] = [low, high].map(|at| twins[at] as usize);
+                let traded = self.choices[keen].flows[1].min(self.choices[averse].flows[0]);
+                for (choice, moved) in [(keen, -traded), (averse, traded)] {
+                    let flows = &mut self.choices[choice].flows;
+                    *flows = [flows[0] - moved, flows[1] + moved];
+                }
+                if self.choices[keen].flows[1] > 0.0 { high -= 1 } else { low += 1 }
+            }
+        }
+    }
+
+    fn find_twins(&mut self) {
+        let Self { choices, links, by_sides, twins, .. } = self;
+        let exchange = |choice: &u32| choices[*choice as usize].exchange(links);
+        let sides = |choice: &u32| (exchange(choice).losing, exchange(choice).links);
+        by_sides.extend(0..choices.len() as u32);
+        by_sides.sort_by(|a, b| {
+            sides(a).cmp(&sides(b)).then(exchange(a).offset.total_cmp(&exchange(b).offset))
+        });
+        twins.clear();
+        let mut start = 0;
+        for run in by_sides.chunk_by(|a, b| sides(a) == sides(b)) {
+            twins.extend((run.len() > 1).then_some(start..start + run.len()));
+            start += run.len();
+        }
     }
 
     /// What all trips on dear sides would save if costs stayed as they are.

@@ -4,6 +4,7 @@
 //! go on to. So one pass forward gives means over routes, and one pass back loads any trips.
 
 use super::flows::Bush;
+use crate::NONE;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Step {
@@ -60,6 +61,18 @@ impl Dag {
         self.place(trips.iter().copied(), arriving);
         self.carry(arriving, |index, _, flow| bush.flows[index] = flow);
         bush.drop_empty();
+    }
+
+    /// Loads the bush's elastic trips anew, with an entry for each step and in their order.
+    /// A pair loses its trips if they were too few to tell its route from rounding.
+    pub fn reload(&self, arriving: &mut Vec<f64>, bush: &mut Bush) {
+        let pairs = bush.trips.iter_mut().zip(&self.ends);
+        pairs.filter(|&(_, &end)| end == NONE).for_each(|(trips, _)| *trips = 0.0);
+        bush.links.clear();
+        bush.links.extend(self.steps.iter().map(|step| step.link));
+        bush.flows.resize(self.steps.len(), 0.0);
+        self.place(bush.trips.iter().copied(), arriving);
+        self.carry(arriving, |index, _, flow| bush.flows[index] = flow);
     }
 
     /// Sets the shares so that each route is as likely as the exponential of its links' `logs`.

@@ -1,6 +1,7 @@
 //! Elastic demand: a step of all pairs towards the trips that their costs call for.
 //!
-//! The trips keep the shares of their routes, and one line search sets the step for all.
+//! The trips keep the shares of their routes, and one line search sets the step for all. That
+//! is quick while trips react mildly to cost. Otherwise `exits` takes over.
 
 use std::sync::Arc;
 
@@ -121,11 +122,7 @@ impl Aim {
             self.descent += 2.0 * descent / -stream.elasticity;
             self.bushes.push((number, kept));
             // Written back in this order, so that the next step need not sort it again.
-            bush.links.clear();
-            bush.links.extend(dag.steps.iter().map(|step| step.link));
-            bush.flows.resize(dag.steps.len(), 0.0);
-            dag.place(bush.trips.iter().copied(), by_node);
-            dag.carry(by_node, |index, _, flow| bush.flows[index] = flow);
+            dag.reload(by_node, bush);
             let first_entry = self.flows.len();
             self.flows.resize(first_entry + dag.steps.len(), 0.0);
             dag.place(self.trips[first_pair..].iter().copied(), by_node);

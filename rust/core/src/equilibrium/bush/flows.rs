@@ -82,6 +82,8 @@ pub struct Routes {
     pub(crate) barred: Vec<bool>,
     /// The solves that the flows have come through since they were last worked out from the trips.
     pub(crate) carries: usize,
+    /// If classes may tie: a discount that parts them, with the flows by link under it.
+    pub(crate) tie_break: Option<(f64, Vec<f64>)>,
 }
 
 impl Routes {

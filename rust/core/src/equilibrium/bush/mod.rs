@@ -6,6 +6,7 @@ mod circles;
 mod claims;
 pub(super) mod dag;
 mod elastic;
+mod exits;
 pub(super) mod finder;
 pub(super) mod flows;
 mod forks;
@@ -16,6 +17,8 @@ mod pace;
 pub(super) mod part;
 mod solver;
 pub(super) mod sorting;
+mod transfer;
 
 pub use flows::Routes;
 pub use solver::Solver;
+pub use transfer::Counterparts;

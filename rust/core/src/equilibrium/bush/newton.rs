@@ -19,6 +19,9 @@ const MAX_ITERATIONS: u32 = 15;
 const PER_RIGOUR: (f64, u32) = (0.03, 3);
 /// How often the model is solved, each time with the variables fixed that ran out of trips.
 const CLIPPING_ROUNDS: usize = 2;
+/// An exact step solves the model to this share of the squared residual, in so many iterations.
+const EXACT_REDUCTION: f64 = 1e-18;
+const EXACT_ITERATIONS: usize = 400;
 const STEP_PRECISION: f64 = 0.02;
 
 /// Trips that may move from the first side of a choice to the second.
@@ -40,6 +43,17 @@ struct Variable {
     response: f64,
 }
 
+impl Variable {
+    fn limit_ahead(&self) -> f64 {
+        if self.direction > 0.0 { self.most } else { self.least }
+    }
+
+    fn longest_step(&self) -> f64 {
+        let step = (self.limit_ahead() - self.moved) / self.direction;
+        if self.direction == 0.0 { f64::INFINITY } else { step.max(0.0) }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Newton {
     variables: Vec<Variable>,
@@ -56,7 +70,7 @@ impl Newton {
         rigour: u32,
         control: &Control,
     ) -> Result<()> {
-        self.list_variables(choices, loads);
+        self.list_variables(choices, loads, false);
         let mut target = None;
         for _ in 0..CLIPPING_ROUNDS {
             self.conjugate_gradients(&mut target, rigour, control)?;
@@ -64,6 +78,56 @@ impl Newton {
                 break;
             }
         }
+        self.take_step(choices, loads);
+        Ok(())
+    }
+
+    /// As `step`, without damping. Where classes trade places, no link's flow changes and nothing
+    /// but the limits ends the move. So this goes from limit to limit, which is slow.
+    pub fn exact_step(
+        &mut self,
+        choices: &mut Choices,
+        loads: &mut Loads,
+        control: &Control,
+    ) -> Result<()> {
+        self.list_variables(choices, loads, true);
+        let (mut norm, mut target) = (0.0, None);
+        for _ in 0..EXACT_ITERATIONS {
+            control.check()?;
+            let previous = norm;
+            norm = self.variables.iter().map(|v| v.scale * v.residual * v.residual).sum();
+            if norm <= *target.get_or_insert(EXACT_REDUCTION * norm) {
+                break;
+            }
+            let carried = if previous > 0.0 { norm / previous } else { 0.0 };
+            for variable in &mut self.variables {
+                variable.direction =
+                    variable.scale * variable.residual + carried * variable.direction;
+            }
+            self.respond(|variable| variable.direction);
+            let curvature: f64 = self.variables.iter().map(|v| v.direction * v.response).sum();
+            let best = norm / curvature.max(0.0);
+            let step = self.variables.iter().map(Variable::longest_step).fold(best, f64::min);
+            if !step.is_finite() {
+                break;
+            }
+            for variable in &mut self.variables {
+                let is_blocked = variable.longest_step() <= step;
+                variable.moved += step * variable.direction;
+                variable.residual -= step * variable.response;
+                if is_blocked {
+                    // The directions so far are of no use with one variable fewer.
+                    (variable.moved, variable.scale, norm) = (variable.limit_ahead(), 0.0, 0.0);
+                }
+            }
+        }
+        self.clip();
+        self.take_step(choices, loads);
+        Ok(())
+    }
+
+    /// Moves the variables as far towards `moved` as pays.
+    fn take_step(&mut self, choices: &mut Choices, loads: &mut Loads) {
         self.incidence.spread(|variable| self.variables[variable].moved);
         self.changes.clear();
         self.changes.extend(self.incidence.changes());
@@ -79,17 +143,16 @@ impl Newton {
                 (&mut choices.choices[variable.choice as usize].flows, step * variable.moved);
             *flows = [(flows[0] - moved).max(0.0), (flows[1] + moved).max(0.0)];
         }
-        Ok(())
     }
 
-    fn list_variables(&mut self, choices: &Choices, loads: &Loads) {
+    fn list_variables(&mut self, choices: &Choices, loads: &Loads, is_exact: bool) {
         let Self { variables, incidence, .. } = self;
         variables.clear();
         incidence.clear(loads.flow.len());
         let (mut imbalance, mut rooms) = (0.0, 0.0);
         for (index, choice) in (0..).zip(&choices.choices) {
             let [first, second] = choice.flows;
-            if (first > 0.0) & (second > 0.0) {
+            if ((first > 0.0) & (second > 0.0)) | is_exact {
                 let (saving, slope) = incidence.push(choice.exchange(&choices.links), loads);
                 imbalance += saving.abs() * first.min(second);
                 rooms += first.min(second);
@@ -104,7 +167,14 @@ impl Newton {
             }
         }
         for variable in variables {
-            variable.damping = DAMPING * imbalance / rooms / variable.most.min(-variable.least);
+            if is_exact {
+                (variable.residual, variable.direction) = (variable.saving, variable.saving);
+                if variable.limit_ahead() == 0.0 {
+                    variable.scale = f64::INFINITY;
+                }
+            } else {
+                variable.damping = DAMPING * imbalance / rooms / variable.most.min(-variable.least);
+            }
             variable.scale = (variable.scale + variable.damping).recip();
             if !(variable.scale.is_finite() && variable.damping.is_finite()) {
                 (variable.scale, variable.damping) = (0.0, 0.0);

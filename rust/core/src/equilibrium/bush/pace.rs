@@ -36,11 +36,13 @@ pub(super) struct Pace {
     /// Gaps, each with the round that reached it.
     lowest: (f64, usize),
     halved: (f64, usize),
+    /// Elastic trips magnify an error in their cost, so routes must be this much nearer balance.
+    pub strictness: f64,
 }
 
 impl Pace {
     pub fn new(goal: f64) -> Self {
-        Self { goal, lowest: (f64::INFINITY, 0), halved: (f64::INFINITY, 0) }
+        Self { goal, lowest: (f64::INFINITY, 0), halved: (f64::INFINITY, 0), strictness: 1.0 }
     }
 
     /// The share of the total cost to which a warm start's forks are balanced, if they need it.
@@ -51,7 +53,7 @@ impl Pace {
 
     pub fn pricing(&self, reached: &Convergence) -> Pricing {
         let share = |(of_goal, of_gap): (f64, f64)| {
-            (of_goal * self.goal).max(of_gap * reached.relative_gap())
+            (of_goal * self.goal).max(of_gap * reached.relative_gap().min(1.0)) / self.strictness
         };
         let shares = self.rigour(reached) > 0 && reached.iterations.is_multiple_of(2);
         let purpose = if shares { Purpose::Sharing } else { Purpose::Balancing };
@@ -68,7 +70,7 @@ impl Pace {
         if gap < self.halved.0 / 2.0 {
             self.halved = (gap, reached.iterations);
         }
-        (share * gap).max(SHARE_OF_GOAL * self.goal)
+        (share * gap.min(1.0)).max(SHARE_OF_GOAL * self.goal) / self.strictness
     }
 
     /// The share of the total cost that elastic origins may leave unmatched in all, to save steps.

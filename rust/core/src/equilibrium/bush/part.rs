@@ -12,6 +12,9 @@ use crate::paths::{Tolerance, Trees};
 use crate::traffic::Block;
 use crate::{Result, Traffic};
 
+/// A pair with less than this share of the trips that its cost calls for is too faint to be routed.
+const STARVED: f64 = 1e-6;
+
 /// One thread's scratch memory.
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
@@ -40,6 +43,8 @@ pub(crate) struct Part {
     pub extra_cost: f64,
     /// By bush: Σ shortest cost × how far the trips are from those that it calls for.
     pub mismatch: Vec<f64>,
+    /// Bushes, each with a pair of its origin that has died out, and the trips to revive it with.
+    pub starved: Vec<(usize, usize, f64)>,
 }
 
 /// Which bushes `Part::fit` works out afresh.
@@ -97,6 +102,14 @@ impl Part {
         Ok(())
     }
 
+    /// Gives some trips to the pairs that `price` found starved. If any, the block needs a `fit`.
+    pub fn revive(&mut self) -> bool {
+        for &(bush, pair, trips) in &self.starved {
+            Arc::make_mut(&mut self.bushes)[bush].trips[pair] = trips;
+        }
+        !self.starved.is_empty()
+    }
+
     /// Measures the block against its shortest routes, and lists its forks.
     pub fn price(
         &mut self,
@@ -110,6 +123,7 @@ impl Part {
         self.forks.clear();
         (self.shortest_cost, self.extra_cost) = (0.0, 0.0);
         self.mismatch.clear();
+        self.starved.clear();
         for (number, (stream, origin)) in layer.senders(block.index).enumerate() {
             let (bush, (pairs, sinks)) = (&self.bushes[number], layer.router.pairs(origin));
             let tree = costs.tree(traffic, trees, (block.layer, origin), tolerance);
@@ -126,8 +140,12 @@ impl Part {
                     reference[pairs].iter().enumerate().filter(|&(pair, _)| given[pair] > 0.0)
                 {
                     let cost = tree.distance(sinks[pair]);
-                    mismatch +=
-                        cost * (trips[pair] - given[pair] * stream.growth(cost, before)).abs();
+                    let called = given[pair] * stream.growth(cost, before);
+                    mismatch += cost * (trips[pair] - called).abs();
+                    let least = STARVED * called.min(given[pair]);
+                    if trips[pair] < least {
+                        self.starved.push((number, pair, 10.0 * least));
+                    }
                 }
             }
             self.mismatch.push(mismatch);

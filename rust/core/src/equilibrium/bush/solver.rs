@@ -5,13 +5,14 @@ use super::balance::Balancer;
 use super::choices::Choices;
 use super::circles::FreeLinks;
 use super::elastic::{self, Aim};
+use super::exits::Exits;
 use super::flows::{Bushes, Routes, adopt};
 use super::forks::Forks;
 use super::pace::{Pace, Pricing};
 use super::part::{Part, Refit, Scratch};
 use crate::equilibrium::layer_costs::LayerCosts;
 use crate::equilibrium::loads::Loads;
-use crate::equilibrium::ties::{LASTING_DISCOUNT, Ties, first_discount};
+use crate::equilibrium::ties::{LASTING_DISCOUNT, Ties};
 use crate::equilibrium::{Convergence, Goal};
 use crate::paths::{Reach, Tolerance};
 use crate::workers::Workers;
@@ -25,6 +26,8 @@ const DUST: f64 = 1e-15;
 const LOADING_TURNS: usize = 8;
 /// A system optimum on kinked curves is solved with each of these ramps in turn.
 const RAMPS: [f64; 3] = [1e-2, 1e-4, 1e-6];
+/// Up to this elasticity, trips take steps of their own for as long as the gap falls briskly.
+const MILD_ELASTICITY: f64 = 1.5;
 
 /// What the parts' forks are worth.
 #[derive(Debug, Default, Clone, Copy, PartialEq, Eq)]
@@ -47,10 +50,12 @@ pub struct Solver {
     choices: Choices,
     balancer: Balancer,
     aims: Vec<Aim>,
+    exits: Exits,
     scratch: Workers<Scratch>,
     /// As in `Routes`.
     barred: Vec<bool>,
     carries: usize,
+    tie_break: Option<(f64, Vec<f64>)>,
     forks: Listing,
     is_large: bool,
     /// Whether to spread each round over the pool's threads.
@@ -100,6 +105,7 @@ impl Solver {
         routes.flows.clone_from(&self.loads.flow);
         routes.barred.clone_from(&self.barred);
         routes.carries = self.carries;
+        routes.tie_break.clone_from(&self.tie_break);
         routes
     }
 
@@ -217,7 +223,7 @@ impl Solver {
         control: &Control,
         enough: impl FnMut(&Self, &Convergence) -> Result<bool>,
     ) -> Result<Convergence> {
-        let ties = Ties::find(traffic, links);
+        let ties = Ties::find(traffic, links, objective);
         if ties.is_empty() {
             return self.solve_until(traffic, goal, control, enough);
         }
@@ -225,10 +231,18 @@ impl Solver {
             ties.discount((traffic, links, objective), share, &mut solver.loads, &mut solver.costs);
             solver.forks = Listing::Stale;
         };
-        discount(self, first_discount(goal.gap));
-        // One round in any case, since a tie of few trips does not show in the gap.
-        let first = Goal { min_iterations: 1, ..goal };
-        let spent = self.solve_until(traffic, first, control, |_, _| Ok(false))?.iterations;
+        (self.balancer.trades, self.tie_break) = (ties.of_classes, None);
+        let mut spent = 0;
+        for share in ties.discounts(goal.gap) {
+            discount(self, share);
+            // One round in any case, since a tie of few trips does not show in the gap.
+            let stage =
+                Goal { min_iterations: 1, max_iterations: goal.max_iterations - spent, ..goal };
+            spent += self.solve_until(traffic, stage, control, |_, _| Ok(false))?.iterations;
+            if ties.of_classes && self.tie_break.is_none() {
+                self.tie_break = Some((share, self.loads.flow.clone()));
+            }
+        }
         discount(self, LASTING_DISCOUNT.min(goal.gap / 10.0));
         let rest = Goal { max_iterations: goal.max_iterations - spent, ..goal };
         let reached = self.solve_until(traffic, rest, control, enough)?;
@@ -244,7 +258,8 @@ impl Solver {
         control: &Control,
         mut enough: impl FnMut(&Self, &Convergence) -> Result<bool>,
     ) -> Result<Convergence> {
-        let (mut reached, is_elastic) = (Convergence::default(), traffic.is_elastic());
+        let (mut reached, elasticity) = (Convergence::default(), traffic.greatest_elasticity());
+        let mut has_exits = elasticity > MILD_ELASTICITY;
         let mut pace = Pace::new(goal.gap);
         if self.forks == Listing::Inherited && goal.max_iterations > 0 {
             self.gather();
@@ -255,6 +270,7 @@ impl Solver {
             }
         }
         loop {
+            pace.strictness = if has_exits { 1.0 + elasticity } else { 1.0 };
             self.price(traffic, pace.pricing(&reached), &mut reached, control)?;
             control.report(reached.relative_gap());
             let target = pace.target_after(&reached) * reached.total_cost;
@@ -263,9 +279,14 @@ impl Solver {
                 return Ok(reached);
             }
             reached.iterations += 1;
+            has_exits |= elasticity > 0.0 && rigour > 1;
+            if has_exits {
+                self.balance_with_exits(traffic, target, rigour, control)?;
+                continue;
+            }
             self.gather();
             self.balance(traffic, target, rigour, control)?;
-            if is_elastic {
+            if elasticity > 0.0 {
                 let (state, workers) =
                     ((traffic, &self.costs, &self.loads), (&self.scratch, self.parallel));
                 let negligible = pace.negligible_mismatch(&reached) * reached.total_cost;
@@ -295,6 +316,43 @@ impl Solver {
         control: &Control,
     ) -> Result<()> {
         self.balancer.balance(&mut self.choices, &mut self.loads, target, rigour, control)?;
+        self.move_forks(traffic)
+    }
+
+    /// As `gather` and `balance`, with the choices of elastic trips whether to travel.
+    fn balance_with_exits(
+        &mut self,
+        traffic: &Traffic,
+        target: f64,
+        rigour: usize,
+        control: &Control,
+    ) -> Result<()> {
+        let Self { exits, parts, costs, loads, .. } = self;
+        self.scratch.for_each(
+            &mut [(exits, parts, loads)],
+            false,
+            |scratch, _, (exits, parts, loads)| {
+                exits.open((traffic, costs), parts, loads, scratch);
+                Ok(())
+            },
+        )?;
+        self.gather();
+        self.exits.offer(traffic, &self.parts, &mut self.choices);
+        let balanced =
+            self.balancer.balance(&mut self.choices, &mut self.loads, target, rigour, control);
+        self.exits.close(traffic, &mut self.parts, &self.choices, &mut self.loads);
+        balanced?;
+        self.move_forks(traffic)?;
+        self.scratch.for_each(&mut self.parts, self.parallel, |scratch, index, part| {
+            let problem = (traffic, &self.costs, traffic.blocks[index]);
+            if part.revive() { part.fit(problem, Refit::All, scratch) } else { Ok(()) }
+        })?;
+        self.forks = Listing::Stale;
+        self.add_up();
+        Ok(())
+    }
+
+    fn move_forks(&mut self, traffic: &Traffic) -> Result<()> {
         let free = FreeLinks::new(&traffic.topology, &self.loads);
         self.scratch.for_each(&mut self.parts, self.parallel, |scratch, _, part| {
             scratch.mover.share_out(&self.choices, part, free, traffic.links());
@@ -340,7 +398,8 @@ impl Solver {
         self.loads.reset(links, objective);
         self.costs.set_extras(traffic, links, objective.surcharge);
         self.parts.resize_with(traffic.blocks.len(), Part::default);
-        self.balancer.crawled = false;
+        self.balancer.reset();
+        self.tie_break = None;
         self.is_large = traffic.is_large();
         self.forks = Listing::Stale;
         self.barred.clear();

@@ -35,7 +35,7 @@ pub fn frank_wolfe(
     let (mut loads, mut loader) = (Loads::default(), Loader::new(traffic));
     loads.reset(links, objective);
     loader.costs.set_extras(traffic, links, objective.surcharge);
-    let ties = Ties::find(traffic, links);
+    let ties = Ties::find(traffic, links, objective);
     ties.discount((traffic, links, objective), LASTING_DISCOUNT, &mut loads, &mut loader.costs);
     let (mut flows, mut shortest) = (vec![0.0; loader.size()], vec![0.0; loader.size()]);
     let longest_trip = loads.cost.iter().filter(|cost| cost.is_finite()).sum();

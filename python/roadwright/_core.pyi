@@ -117,7 +117,7 @@ class Traffic:
         gap: float,
         max_iterations: int,
         seconds: float,
-        start: Start | None,
+        start: Solution | Start | None,
         threads: int,
         progress: Callable[[float], object] | None,
     ) -> Solution: ...

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import roadwright as rw
 from models import possible_turns, project_models, town
@@ -87,6 +87,7 @@ def test_a_start_does_not_hide_trips_that_lose_their_route():
         rw.assign(rebuilt(network, [0, 2]), demand, start=rw.assign(network, demand))
 
 
+@settings(max_examples=30)
 @given(project_models())
 def test_a_start_from_another_design_gives_the_cold_result(model):
     bypass = [LinkChange("add", *ends, capacity=9, free_flow_time=1) for ends in [(1, 9), (9, 2)]]

@@ -59,7 +59,9 @@ class Case:
             # Of classes that pay, the smaller vehicles get the quicker way in a tie.
             pays = ((payments > 0) & np.isfinite(payments)).any(axis=0)
             columns = map(np.ndarray.tobytes, payments.T + 0.0)
-            keys = list(zip(self.layers, columns, (pays * self.pces).tolist(), strict=True))
+            keys = list(
+                zip(self.layers, columns, np.where(pays, self.pces, 0).tolist(), strict=True)
+            )
             self.layers = [list(dict.fromkeys(keys)).index(key) for key in keys]
             self.__dict__.pop("traffic", None)
 

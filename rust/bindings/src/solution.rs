@@ -8,6 +8,7 @@ use roadwright_core::equilibrium::{
     self, Conjugacy, Convergence, Counterparts, Goal, Routes, Solved, Solver, Split, check_links,
     needs_split,
 };
+use roadwright_core::error::require;
 use roadwright_core::link::travel_time;
 use roadwright_core::{self as core, Control, Link, Objective, Result};
 
@@ -31,7 +32,7 @@ impl Task {
 
     pub fn by_paths(
         self,
-        start: Option<(&Solution, Counterparts)>,
+        start: Option<(&Solution, Option<Counterparts>)>,
         control: &Control,
     ) -> Result<Solution> {
         let (traffic, links, problem) =
@@ -42,11 +43,14 @@ impl Task {
         match start
             .and_then(|(start, old)| Some((&start.task.traffic, start.routes.as_ref()?, old)))
         {
-            Some((earlier, routes, old)) if !earlier.is_like(traffic) || !old.are_in_place() => {
+            Some((earlier, routes, Some(old)))
+                if !earlier.is_like(traffic) || !old.are_in_place() =>
+            {
                 let routes = routes.transferred(earlier, traffic, old)?;
                 solver.resume(traffic, problem, (&routes, false), control)?;
             }
             Some((earlier, routes, _)) => {
+                require(earlier.is_like(traffic), "a start of another traffic needs counterparts")?;
                 let same_trips = earlier.has_same_volumes(traffic)
                     && earlier.is_elastic() == traffic.is_elastic();
                 solver.resume(traffic, problem, (routes, same_trips), control)?;

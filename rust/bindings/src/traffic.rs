@@ -27,13 +27,17 @@ struct ClassTrips<'py> {
     elasticity: f64,
 }
 
-/// `roadwright.assignment.warm_start.Start`.
 #[derive(FromPyObject)]
-struct Start<'py> {
-    solution: Bound<'py, Solution>,
-    links: PyReadonlyArray1<'py, u32>,
-    nodes: PyReadonlyArray1<'py, u32>,
-    classes: PyReadonlyArray1<'py, u32>,
+enum Start<'py> {
+    /// Of a traffic with the same links and pairs.
+    Alike(Bound<'py, Solution>),
+    /// `roadwright.assignment.warm_start.Start`.
+    Matched {
+        solution: Bound<'py, Solution>,
+        links: PyReadonlyArray1<'py, u32>,
+        nodes: PyReadonlyArray1<'py, u32>,
+        classes: PyReadonlyArray1<'py, u32>,
+    },
 }
 
 #[pyclass(frozen, module = "roadwright._core")]
@@ -87,11 +91,19 @@ impl Traffic {
     ) -> PyResult<Solution> {
         let goal = Goal { gap, min_iterations: 0, max_iterations, deadline: deadline(seconds) };
         let task = Task { traffic: self.0.clone(), links: links.rows()?, system, goal };
-        let arrays = start.as_ref().map(|start| {
-            (start.solution.get(), [&start.links, &start.nodes, &start.classes].map(vector))
+        let arrays = start.as_ref().map(|start| match start {
+            Start::Alike(solution) => (solution.get(), None),
+            Start::Matched { solution, links, nodes, classes } => {
+                (solution.get(), Some([links, nodes, classes].map(vector)))
+            }
         });
-        let start = arrays.as_ref().map(|(solution, [links, nodes, classes])| {
-            (*solution, Counterparts { links, nodes, classes })
+        let start = arrays.as_ref().map(|(solution, arrays)| {
+            let old = arrays.as_ref().map(|[links, nodes, classes]| Counterparts {
+                links,
+                nodes,
+                classes,
+            });
+            (*solution, old)
         });
         let poll = |py: Python<'_>, control: &Control| match &progress {
             Some(callback) => callback.call1(py, (control.progress(),)).map(drop),

@@ -108,12 +108,12 @@ impl Task {
         let mut extra_cost = 0.0;
         for (layer, stream) in traffic.streams() {
             for member in &stream.members {
-                let own = links
+                let loaded = links
                     .iter()
                     .zip(&by_class[member.class * links.len()..])
                     .filter(|&(_, &flow)| flow > 0.0);
                 extra_cost +=
-                    stream.pce * own.map(|(link, flow)| flow * link.extra(layer)).sum::<f64>();
+                    stream.pce * loaded.map(|(link, flow)| flow * link.extra(layer)).sum::<f64>();
             }
         }
         let (vehicles, class_flows) = (added_up(&by_class, links.len()), (by_class, 0.0).into());

@@ -18,10 +18,21 @@ const FLAT: f64 = 1e-5;
 pub const LASTING_DISCOUNT: f64 = 1e-12;
 /// The least first discount for classes. It must stand out from the tolerance of a `Split`.
 const CLASS_DISCOUNT: f64 = 1e-3;
+/// Ties of classes are solved to this share of the goal, but no further than this gap.
+const CLASS_GAP: (f64, f64) = (1e-3, 1e-14);
 /// Numbers that are this share apart were the same before rounding.
 const SAME: f64 = 1e-12;
 /// A surcharge is round if it is a whole number of these to the unit of time.
 const TICKS: f64 = 3600.0;
+
+/// An equilibrium under a discount that parts the classes.
+#[derive(Debug, Clone)]
+pub(crate) struct TieBreak {
+    pub discount: f64,
+    pub gap: f64,
+    /// By link.
+    pub flows: Vec<f64>,
+}
 
 /// The ties that a network may have. Most have none.
 #[derive(Debug, Default)]
@@ -43,6 +54,12 @@ impl Ties {
 
     pub fn is_empty(&self) -> bool {
         self.links.is_empty() && !self.of_classes
+    }
+
+    /// The gap to reach under the `discounts`. Classes may tie all over a network, so that the
+    /// errors of their ties add up.
+    pub fn gap_for(&self, goal: f64) -> f64 {
+        if self.of_classes { (CLASS_GAP.0 * goal).max(CLASS_GAP.1) } else { goal }
     }
 
     /// The discounts under which to solve to a gap in turn, before the lasting one.

@@ -129,9 +129,9 @@ impl Core {
                     known.insert(key.clone(), all.flows.len());
                     all.add_ways(&key)
                 });
-                let (own, head) = (ways[0].head as usize, all.dag.steps[start].head);
-                number[own] = head;
-                all.leaving[head as usize] += core.leaving[own];
+                let (node, head) = (ways[0].head as usize, all.dag.steps[start].head);
+                number[node] = head;
+                all.leaving[head as usize] += core.leaving[node];
                 all.flows[start..]
                     .iter_mut()
                     .zip(&order)
@@ -218,11 +218,11 @@ impl Core {
         let mut first = self.flows.len();
         for ways in self.dag.steps.chunk_by(|a, b| a.head == b.head).rev() {
             first -= ways.len();
-            let own = |at: usize| if ways.len() > 1 { noise(at) } else { 0.0 };
-            let shared =
-                arriving[ways[0].head as usize] - (first..first + ways.len()).map(own).sum::<f64>();
+            let disturbance = |at: usize| if ways.len() > 1 { noise(at) } else { 0.0 };
+            let shared = arriving[ways[0].head as usize]
+                - (first..first + ways.len()).map(disturbance).sum::<f64>();
             for (at, step) in (first..).zip(ways) {
-                let change = shared * step.share + own(at);
+                let change = shared * step.share + disturbance(at);
                 arriving[step.tail as usize] += change;
                 changes[step.link as usize] += change;
             }

@@ -4,9 +4,11 @@
 //! links' costs moves y trips, with AᵀSA y = -Aᵀc, and travel time changes by gᵀy on top of the
 //! direct effect. One solve of AᵀSA z = g therefore gives gᵀy = -(Az)ᵀc for every c.
 
+use super::split::tie_costs;
 use crate::equilibrium::Solved;
 use crate::equilibrium::bush::choices::Choices;
 use crate::equilibrium::bush::finder::Purpose;
+use crate::equilibrium::bush::forks::Fork;
 use crate::equilibrium::bush::incidence::Incidence;
 use crate::equilibrium::bush::part::{Part, Scratch};
 use crate::equilibrium::loads::Loads;
@@ -21,6 +23,10 @@ const REDUCTION: f64 = 1e-16;
 const MAX_ITERATIONS: usize = 1500;
 /// Added to each choice's curvature as a share of it, since choices need not be independent.
 const RIDGE: f64 = 1e-9;
+/// A class that lost a tie may keep a trace of flow on the side that it lost: at most this share.
+const TRACE: f64 = 1e-3;
+/// It lost the tie if the sides differed by more than this share of their cost.
+const LOST: f64 = 1e-8;
 
 /// Each is by link.
 #[derive(Debug, Default)]
@@ -86,6 +92,13 @@ struct Mix {
     toll_weight: f64,
 }
 
+fn has_lost_a_tie(fork: &Fork, links: &[u32], tie_costs: &[f64]) -> bool {
+    let cost = |side| links[fork.side(side)].iter().map(|&link| tie_costs[link as usize]).sum();
+    let [first, second]: [f64; 2] = [0, 1].map(cost);
+    let dearer = usize::from(second > first);
+    (first - second).abs() > LOST * first && fork.flows[dearer] < TRACE * fork.flows[1 - dearer]
+}
+
 fn choices_in_use(
     solved: Solved,
     toll_weights: &[f64],
@@ -98,12 +111,18 @@ fn choices_in_use(
         blocks.iter().map(|bushes| Part { bushes: bushes.clone(), ..Part::default() }).collect();
     // Every link that carries flow counts as tight.
     let sought = (Tolerance { share: 0.0, amount: f64::MAX }, Purpose::Basis);
+    let tie_costs = tie_costs(solved);
     Workers::<Scratch>::default().for_each(
         &mut parts,
         traffic.is_large(),
         |scratch, index, part| {
             part.price((traffic, &costs, traffic.blocks[index]), sought, scratch);
             part.forks.forks.retain(|fork| fork.flows[0].min(fork.flows[1]) > 0.0);
+            if let Some(tie_costs) = &tie_costs {
+                let (costs, links) =
+                    (tie_costs.costs(traffic.blocks[index].layer), &part.forks.links);
+                part.forks.forks.retain(|fork| !has_lost_a_tie(fork, links, costs));
+            }
             control.check()
         },
     )?;
@@ -126,11 +145,11 @@ fn choices_in_use(
         };
         let senders: Vec<Mix> = layer.senders(block.index).map(of_sender).collect();
         for fork in &part.forks.forks {
-            let (choice, own) = (fork.choice as usize, senders[fork.bush as usize]);
+            let (choice, sender) = (fork.choice as usize, senders[fork.bush as usize]);
             let share =
                 fork.flows.iter().sum::<f64>() / choices.choices[choice].flows.iter().sum::<f64>();
-            mixes[choice].vehicles += share * own.vehicles;
-            mixes[choice].toll_weight += share * own.toll_weight;
+            mixes[choice].vehicles += share * sender.vehicles;
+            mixes[choice].toll_weight += share * sender.toll_weight;
         }
     }
     Ok((choices, mixes))

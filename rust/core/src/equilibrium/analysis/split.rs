@@ -13,7 +13,7 @@ use crate::equilibrium::bush::part::Scratch;
 use crate::equilibrium::bush::sorting::Sorter;
 use crate::equilibrium::layer_costs::LayerCosts;
 use crate::equilibrium::loads::Loads;
-use crate::equilibrium::ties::{Ties, classes_may_tie};
+use crate::equilibrium::ties::{TieBreak, Ties, classes_may_tie};
 use crate::error::require;
 use crate::paths::{LANES, Reach, Tolerance, Tree};
 use crate::traffic::{Member, Stream};
@@ -21,9 +21,9 @@ use crate::workers::{Workers, summed};
 use crate::{Control, Link, NONE, Result, Traffic};
 
 /// Trips are indifferent to this many times the mean excess cost of a trip, but no more than
-/// `MOST_DOUBT` of its cost on that account. A route with few trips is far further off than the mean.
-const DOUBT: f64 = 1e4;
-const MOST_DOUBT: f64 = 1e-6;
+/// `MOST_INDIFFERENCE` of its cost on that account. A route with few trips is far further off than the mean.
+const INDIFFERENCE: f64 = 1e4;
+const MOST_INDIFFERENCE: f64 = 1e-6;
 
 /// Whether travel time can depend on the split: only if classes of different size tie.
 pub fn needs_split(traffic: &Traffic, links: &[Link]) -> bool {
@@ -45,6 +45,8 @@ pub struct Split {
     costs: LayerCosts,
     /// Those under which a tie of classes was broken, if there was one.
     tie_costs: Option<LayerCosts>,
+    /// The difference in `tie_costs` to which trips are indifferent.
+    tie_tolerance: f64,
     tolerance: Tolerance,
     /// By link: whether it is a turn whose flow changes no cost, and so is not given.
     free: Vec<bool>,
@@ -61,8 +63,10 @@ impl Split {
     pub fn new(solved: Solved, control: &Control) -> Result<Self> {
         let Solved { traffic, links, flows, reached, .. } = solved;
         let gap = if solved.routes.is_some() { reached.relative_gap() } else { 0.0 };
-        let doubt = (DOUBT * gap).clamp(1e-11, MOST_DOUBT).max(gap);
-        let amount = doubt * reached.total_cost / traffic.total().max(f64::MIN_POSITIVE);
+        let mean_cost = reached.total_cost / traffic.total().max(f64::MIN_POSITIVE);
+        let indifference =
+            |gap: f64| (INDIFFERENCE * gap).clamp(1e-11, MOST_INDIFFERENCE).max(gap) * mean_cost;
+        let tie_break = solved.routes.and_then(|routes| routes.tie_break.as_ref());
         let is_free =
             |link: usize| traffic.turns.contains(&link) && !links[link].delay.is_congestible();
         let free: Vec<bool> = (0..links.len()).map(is_free).collect();
@@ -71,7 +75,8 @@ impl Split {
             costs_differ: traffic.layers.len() > 1 || free.iter().zip(links).any(is_penalty),
             costs: solved.costs(solved.objective, Reach::Everywhere),
             tie_costs: tie_costs(solved),
-            tolerance: Tolerance { amount, ..Tolerance::ROUNDING },
+            tie_tolerance: tie_break.map_or(0.0, |tie| indifference(tie.gap)),
+            tolerance: Tolerance { amount: indifference(gap), ..Tolerance::ROUNDING },
             usable: free.iter().zip(flows).map(|(&free, &flow)| free || flow > 0.0).collect(),
             logs: vec![0.0; links.len()],
             workers: Workers::default(),
@@ -141,7 +146,7 @@ impl Split {
         by_node: &mut Vec<f64>,
     ) {
         if let Some(costs) = &self.tie_costs {
-            handicaps.break_tie(dag, costs.costs(layer), self.tolerance.amount, by_node);
+            handicaps.break_tie(dag, costs.costs(layer), self.tie_tolerance, by_node);
         }
     }
 
@@ -169,11 +174,12 @@ impl Split {
                 sorter.dag.weigh(sender.logs, by_node);
                 let all: f64 = sender.trips.iter().sum();
                 for member in &sender.stream.members {
-                    let own = &mut flows[member.class * links..];
+                    let of_class = &mut flows[member.class * links..];
                     sorter.dag.place(sender.trips_of(member), by_node);
-                    sorter.dag.carry(by_node, |_, step, flow| own[step.link as usize] += flow);
+                    sorter.dag.carry(by_node, |_, step, flow| of_class[step.link as usize] += flow);
                     for &(link, flow) in &sorter.circling {
-                        own[link as usize] += flow * sender.trips_of(member).sum::<f64>() / all;
+                        of_class[link as usize] +=
+                            flow * sender.trips_of(member).sum::<f64>() / all;
                     }
                 }
             })
@@ -318,8 +324,11 @@ impl Split {
     }
 }
 
-fn tie_costs(Solved { traffic, links, objective, routes, .. }: Solved) -> Option<LayerCosts> {
-    let (discount, flows) = routes?.tie_break.as_ref()?;
+/// The costs under which a tie of classes was broken, if there was one.
+pub(super) fn tie_costs(
+    Solved { traffic, links, objective, routes, .. }: Solved,
+) -> Option<LayerCosts> {
+    let TieBreak { discount, flows, .. } = routes?.tie_break.as_ref()?;
     let (mut loads, mut costs) = (Loads::default(), LayerCosts::default());
     loads.reset(links, objective);
     loads.flow.clone_from(flows);
@@ -350,8 +359,8 @@ impl<'a> Sender<'a> {
     fn trips_of(self, member: &'a Member) -> impl Iterator<Item = f64> {
         let given =
             member.trips[self.first_pair..].iter().zip(&self.stream.volumes[self.first_pair..]);
-        given
-            .zip(self.trips)
-            .map(|((&own, all), now)| if own > 0.0 { own * (now / all) } else { 0.0 })
+        given.zip(self.trips).map(
+            |((&of_class, all), now)| if of_class > 0.0 { of_class * (now / all) } else { 0.0 },
+        )
     }
 }

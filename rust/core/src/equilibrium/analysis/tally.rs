@@ -91,8 +91,8 @@ pub fn anchored(solved: Solved, control: &Control) -> Result<Traffic> {
     })?;
     let mut result = traffic.clone();
     for (index, layer) in result.layers.iter_mut().enumerate() {
-        let own = parts.iter().zip(&traffic.blocks).filter(|(_, block)| block.layer == index);
-        layer.reference = Some(own.flat_map(|(costs, _)| costs.iter().copied()).collect());
+        let of_layer = parts.iter().zip(&traffic.blocks).filter(|(_, block)| block.layer == index);
+        layer.reference = Some(of_layer.flat_map(|(costs, _)| costs.iter().copied()).collect());
     }
     Ok(result)
 }

@@ -43,18 +43,18 @@ impl Claims {
         self.wanted.resize(entries, 0.0);
         let mut start = 0;
         for claim in &self.claims {
-            let own = &self.entries[std::mem::replace(&mut start, claim.end)..claim.end];
-            own.iter().for_each(|&entry| self.wanted[entry as usize] += claim.weight);
+            let claimed = &self.entries[std::mem::replace(&mut start, claim.end)..claim.end];
+            claimed.iter().for_each(|&entry| self.wanted[entry as usize] += claim.weight);
         }
         start = 0;
         for claim in self.claims.drain(..) {
-            let own = &self.entries[std::mem::replace(&mut start, claim.end)..claim.end];
+            let claimed = &self.entries[std::mem::replace(&mut start, claim.end)..claim.end];
             let portion = |&entry: &u32| {
                 let part = if share { claim.weight / self.wanted[entry as usize] } else { 1.0 };
                 left(entry as usize) * part
             };
             forks[claim.fork].flows[claim.side] =
-                own.iter().map(portion).fold(f64::INFINITY, f64::min);
+                claimed.iter().map(portion).fold(f64::INFINITY, f64::min);
         }
         self.entries.drain(..).for_each(|entry| self.wanted[entry as usize] = 0.0);
     }

@@ -81,14 +81,14 @@ impl Dag {
         self.weigh_by(|_, link| logs[link], totals);
     }
 
-    /// As `weigh`, with the logarithm that `own` gives for a step's place and its link.
-    pub fn weigh_by(&mut self, own: impl Fn(usize, usize) -> f64, totals: &mut Vec<f64>) {
+    /// As `weigh`, with the logarithm that `log_of` gives for a step's place and its link.
+    pub fn weigh_by(&mut self, log_of: impl Fn(usize, usize) -> f64, totals: &mut Vec<f64>) {
         totals.clear();
         totals.resize(self.nodes, 0.0);
         let mut at = 0;
         for ways in self.steps.chunk_by_mut(|a, b| a.head == b.head) {
             for way in ways.iter_mut() {
-                way.share = totals[way.tail as usize] + own(at, way.link as usize);
+                way.share = totals[way.tail as usize] + log_of(at, way.link as usize);
                 at += 1;
             }
             let total = if let [only] = ways {

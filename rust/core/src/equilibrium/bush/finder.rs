@@ -140,9 +140,9 @@ impl Finder {
             *way = Way { left: flow, tail, is_plain: !merges & (cost <= tree.limit(least)) };
             if !way.is_plain {
                 // Rounding can leave a trace of flow on a link that a closure has put out of reach.
-                let own = if cost < f64::INFINITY { flow * (cost - least) } else { 0.0 };
-                excess += own;
-                ends.push((if merges { f64::INFINITY } else { own }, head));
+                let detour = if cost < f64::INFINITY { flow * (cost - least) } else { 0.0 };
+                excess += detour;
+                ends.push((if merges { f64::INFINITY } else { detour }, head));
             }
         }
         let least = (LEAST_SHARE * excess).min(excess / ends.len() as f64);

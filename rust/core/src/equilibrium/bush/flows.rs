@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::forks::Forks;
 use crate::NONE;
+use crate::equilibrium::ties::TieBreak;
 
 /// The flow of one stream from one origin. Each link that carries some is an entry.
 #[derive(Debug, Default, Clone)]
@@ -59,14 +60,14 @@ impl Bush {
 pub(crate) type Bushes = Arc<Vec<Bush>>;
 
 /// Shares a large traffic's bushes. Small ones nearly all change in a solve, and allocating them
-/// would be a fifth of its time: they are copied into the memory that `own` has.
-pub(crate) fn adopt(own: &mut Bushes, others: &Bushes, is_large: bool) {
+/// would be a fifth of its time: they are copied into the memory that `target` has.
+pub(crate) fn adopt(target: &mut Bushes, others: &Bushes, is_large: bool) {
     if is_large {
-        *own = others.clone();
+        *target = others.clone();
     } else {
-        let own = Arc::make_mut(own);
-        own.resize_with(others.len(), Bush::default);
-        own.iter_mut().zip(others.iter()).for_each(|(bush, other)| bush.copy(other));
+        let target = Arc::make_mut(target);
+        target.resize_with(others.len(), Bush::default);
+        target.iter_mut().zip(others.iter()).for_each(|(bush, other)| bush.copy(other));
     }
 }
 
@@ -82,8 +83,8 @@ pub struct Routes {
     pub(crate) barred: Vec<bool>,
     /// The solves that the flows have come through since they were last worked out from the trips.
     pub(crate) carries: usize,
-    /// If classes may tie: a discount that parts them, with the flows by link under it.
-    pub(crate) tie_break: Option<(f64, Vec<f64>)>,
+    /// If classes may tie.
+    pub(crate) tie_break: Option<TieBreak>,
 }
 
 impl Routes {

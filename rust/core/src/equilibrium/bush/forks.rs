@@ -62,20 +62,20 @@ impl Forks {
 
     /// Multiplies the flows that one bush's forks may move.
     pub fn scale(&mut self, bush: usize, factor: f64) {
-        let own = self.of(bush);
-        self.forks[own].iter_mut().for_each(|fork| fork.flows = fork.flows.map(|f| factor * f));
+        let of_bush = self.of(bush);
+        self.forks[of_bush].iter_mut().for_each(|fork| fork.flows = fork.flows.map(|f| factor * f));
     }
 
     /// Appends the forks that one bush has among others.
     pub fn take_over(&mut self, others: &Self, bush: usize) {
-        let own = &others.forks[others.of(bush)];
-        let (Some(first), Some(last)) = (own.first(), own.last()) else { return };
+        let of_bush = &others.forks[others.of(bush)];
+        let (Some(first), Some(last)) = (of_bush.first(), of_bush.last()) else { return };
         let shift = (self.links.len() as u32).wrapping_sub(first.bounds[0]);
         let shifted = |fork: &Fork| Fork {
             bounds: fork.bounds.map(|place| place.wrapping_add(shift)),
             ..*fork
         };
-        self.forks.extend(own.iter().map(shifted));
+        self.forks.extend(of_bush.iter().map(shifted));
         self.links.extend_from_slice(&others.links[first.span().start..last.span().end]);
     }
 }

@@ -9,7 +9,7 @@ mod elastic;
 mod exits;
 pub(super) mod finder;
 pub(super) mod flows;
-mod forks;
+pub(super) mod forks;
 pub(super) mod incidence;
 mod mover;
 mod newton;

@@ -12,7 +12,7 @@ use super::pace::{Pace, Pricing};
 use super::part::{Part, Refit, Scratch};
 use crate::equilibrium::layer_costs::LayerCosts;
 use crate::equilibrium::loads::Loads;
-use crate::equilibrium::ties::{LASTING_DISCOUNT, Ties};
+use crate::equilibrium::ties::{LASTING_DISCOUNT, TieBreak, Ties};
 use crate::equilibrium::{Convergence, Goal};
 use crate::paths::{Reach, Tolerance};
 use crate::workers::Workers;
@@ -55,7 +55,7 @@ pub struct Solver {
     /// As in `Routes`.
     barred: Vec<bool>,
     carries: usize,
-    tie_break: Option<(f64, Vec<f64>)>,
+    tie_break: Option<TieBreak>,
     forks: Listing,
     is_large: bool,
     /// Whether to spread each round over the pool's threads.
@@ -96,11 +96,11 @@ impl Solver {
     pub fn routes_in(&self, mut routes: Routes) -> Routes {
         let current = if self.forks == Listing::Stale { 0 } else { self.parts.len() };
         routes.forks.0.resize_with(current, Forks::default);
-        routes.forks.0.iter_mut().zip(&self.parts).for_each(|(own, part)| own.copy(&part.forks));
+        routes.forks.0.iter_mut().zip(&self.parts).for_each(|(kept, part)| kept.copy(&part.forks));
         routes.forks.1 = self.costs.extras_hash();
         routes.blocks.resize_with(self.parts.len(), Bushes::default);
-        for (own, part) in routes.blocks.iter_mut().zip(&self.parts) {
-            adopt(own, &part.bushes, self.is_large);
+        for (kept, part) in routes.blocks.iter_mut().zip(&self.parts) {
+            adopt(kept, &part.bushes, self.is_large);
         }
         routes.flows.clone_from(&self.loads.flow);
         routes.barred.clone_from(&self.barred);
@@ -232,15 +232,18 @@ impl Solver {
             solver.forks = Listing::Stale;
         };
         (self.balancer.trades, self.tie_break) = (ties.of_classes, None);
-        let mut spent = 0;
-        for share in ties.discounts(goal.gap) {
+        let (mut spent, gap) = (0, ties.gap_for(goal.gap));
+        for share in ties.discounts(gap) {
             discount(self, share);
-            // One round in any case, since a tie of few trips does not show in the gap.
-            let stage =
-                Goal { min_iterations: 1, max_iterations: goal.max_iterations - spent, ..goal };
-            spent += self.solve_until(traffic, stage, control, |_, _| Ok(false))?.iterations;
+            // One round in any case, since a tie of few trips does not show in the gap. Half of the
+            // iterations stay for the true costs.
+            let max_iterations = (goal.max_iterations - spent).div_ceil(2);
+            let stage = Goal { gap, min_iterations: 1, max_iterations, ..goal };
+            let reached = self.solve_until(traffic, stage, control, |_, _| Ok(false))?;
+            spent += reached.iterations;
             if ties.of_classes && self.tie_break.is_none() {
-                self.tie_break = Some((share, self.loads.flow.clone()));
+                let (gap, flows) = (gap.max(reached.relative_gap()), self.loads.flow.clone());
+                self.tie_break = Some(TieBreak { discount: share, gap, flows });
             }
         }
         discount(self, LASTING_DISCOUNT.min(goal.gap / 10.0));

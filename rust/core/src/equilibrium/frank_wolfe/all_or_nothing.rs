@@ -37,8 +37,8 @@ impl<'a> Loader<'a> {
         let mut total = 0.0;
         for (layer, stream) in self.traffic.streams().filter(|_| self.traffic.classes > 1) {
             for member in &stream.members {
-                let own = flows[(member.class + 1) * self.traffic.links()..].iter();
-                let paid = own.zip(self.costs.extras(layer)).filter(|&(&flow, _)| flow != 0.0);
+                let of_class = flows[(member.class + 1) * self.traffic.links()..].iter();
+                let paid = of_class.zip(self.costs.extras(layer)).filter(|&(&flow, _)| flow != 0.0);
                 total += stream.pce * paid.map(|(flow, extra)| flow * extra).sum::<f64>();
             }
         }
@@ -70,9 +70,12 @@ impl<'a> Loader<'a> {
                     metric.unpack_flows(on_arcs, total);
                     total.iter_mut().for_each(|flow| *flow *= pce);
                 } else {
-                    let own = &mut by_class[member.class * total.len()..][..total.len()];
-                    metric.unpack_flows(on_arcs, own);
-                    total.iter_mut().zip(own).for_each(|(flow, vehicles)| *flow += pce * *vehicles);
+                    let of_class = &mut by_class[member.class * total.len()..][..total.len()];
+                    metric.unpack_flows(on_arcs, of_class);
+                    total
+                        .iter_mut()
+                        .zip(of_class)
+                        .for_each(|(flow, vehicles)| *flow += pce * *vehicles);
                 }
             }
         }

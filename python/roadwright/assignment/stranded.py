@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class Stranded:
         rows: By row of the demand.
         closed: By link: whether these trips may not use it.
         whose: Their class and period, where a model has several.
+        reasons: By link: why it is closed, where its values do not tell, such as "is not built".
     """
 
     routing: Routing
@@ -38,6 +39,7 @@ class Stranded:
     closed: Flags
     network: Network
     whose: str = ""
+    reasons: Mapping[int, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, routing: Routing, closed: Flags) -> Stranded:
@@ -73,7 +75,8 @@ class Stranded:
             text += f". These zones are not nodes of the network: {listing(unknown)}"
         origin, destination = (int(nodes[0]) for nodes in self._distinct()[:2])
         if max(origin, destination) < self.network.num_nodes:
-            cause = _cause(self.network, self.closed[: self.network.num_links], origin, destination)
+            closed = self.closed[: self.network.num_links]
+            cause = _cause(self.network, closed, origin, destination, self.reasons)
             text += f". From {pairs[0][0]} to {pairs[0][1]}, {cause}"
         return text
 
@@ -128,7 +131,9 @@ def _rows(traffic: _core.Traffic, layer: int, routing: Routing, closed: Flags) -
     )
 
 
-def _cause(network: Network, closed: Flags, origin: int, destination: int) -> str:
+def _cause(
+    network: Network, closed: Flags, origin: int, destination: int, reasons: Mapping[int, str]
+) -> str:
     """The first obstacle on the way that has the fewest, where a wrong way is the worst."""
     own, links = network.topology, network.num_links
     tail, head = np.append(own.tail, own.head), np.append(own.head, own.tail)
@@ -143,7 +148,8 @@ def _cause(network: Network, closed: Flags, origin: int, destination: int) -> st
         if step >= links:
             return f"the way would go against {link}, which is one-way"
         if closed[step]:
-            return f"the way leads over {link}, which {_why_closed(network, step)}"
+            reason = reasons.get(step) or _why_closed(network, step)
+            return f"the way leads over {link}, which {reason}"
         if passes_zone[step]:
             return (
                 f"the way leads through the centroid {network.nodes[head[step]]}, which carries no "

@@ -198,7 +198,9 @@ class Decisions:
         costs = np.where(self.permitted, self.costs, math.inf)[owed, 1:]
         cost = float(costs.min(axis=1, initial=math.inf).sum())
         if self.spendable < cost < math.inf:
-            names = listing(self.names[decision] for decision in np.flatnonzero(owed))
+            names = listing(
+                self.names[decision] for decision in np.flatnonzero(owed > self.nothing())
+            )
             raise InputError(
                 f"what is committed, with all that it requires ({names}), would cost "
                 f"{amount(cost)}, more than the {amount(self.budget)} that may be spent in all"

@@ -75,7 +75,8 @@ class Problem(ABC):
     def chosen(self, design: ArrayLike) -> list[str]:
         """The names of what a design decides to do."""
         options = self.decisions.checked(design)[0]
-        return [self.option_name(int(d), int(options[d])) for d in np.flatnonzero(options)]
+        taken = np.flatnonzero(options != self.decisions.nothing())
+        return [self.option_name(int(d), int(options[d])) for d in taken]
 
     def with_budget(self, budget: float | str | None) -> Problem:
         """The same problem under another budget. An evaluator of either serves both."""

@@ -99,7 +99,7 @@ class Effects(Change):
     def __init__(self, problem: Problem, design: ArrayLike, threads: int | None = None) -> None:
         super().__init__(problem, design, threads)
         self.design = problem.decisions.checked(design)[0]
-        self.taken = np.flatnonzero(self.design)
+        self.taken = np.flatnonzero(self.design != problem.decisions.nothing())
         self.names = problem.chosen(self.design)
         self.links = [self.links_of(int(d), int(self.design[d])) for d in self.taken]
         self.costs: Floats = problem.decisions.costs[self.taken, self.design[self.taken]]
@@ -113,7 +113,10 @@ class Effects(Change):
 
         NaN for those that are not solved within the time, or that cannot be left out.
         """
-        without = drops(self.problem.decisions, self.design).designs(self.design)
+        decisions = self.problem.decisions
+        without = drops(decisions, self.design, self.design != decisions.nothing()).designs(
+            self.design
+        )
         designs = np.vstack([self.design, without])
         values = np.full(len(designs), np.nan)
         batch = Batch(thread_count(self.threads), seconds)

@@ -267,3 +267,14 @@ def test_the_fitted_model_finds_the_proven_best_under_every_rule():
     unlimited = rw.solve(proven.revised(limits=[]), "exact").net_present_value
     assert best < unlimited
     assert rw.solve(rw.Programme(model), "surrogate").net_present_value == pytest.approx(best)
+
+
+def test_the_appraisal_counts_nothing_of_the_baseline():
+    model = by_hand(
+        rules=({"baseline": True, "year": 2, "yearly_benefit": 7}, {"earliest_year": 5})
+    )
+    problem = rw.Programme(model)
+    table = problem.appraise([0, 2])
+    assert table.years["present_value"].sum() == pytest.approx(problem.net_present_value([0, 2])[0])
+    assert table.projects["reason"].tolist() == ["in the baseline", ""]
+    assert problem.appraise([0, 0]).projects["year"][1] == 5

@@ -35,7 +35,9 @@ class ProgrammeAppraiser(Appraiser):
         return {
             "stage": options.astype(np.intp),
             "year": self._stages.years[options - 1],
-            "opens": self._stages.opening_years(options).astype(np.int64),
+            "opens": self._stages.opening_years(options)
+            .clip(min=self._timeline.years[0])
+            .astype(np.int64),
             **super().terms(options),
             "present_cost": self._present_costs(options),
         }
@@ -48,10 +50,9 @@ class ProgrammeAppraiser(Appraiser):
         shares, benefits = self._timeline.shares, self.benefits(options, gains)
         last = np.arange(shares.shape[1]) == np.flatnonzero(shares.any(axis=0))[-1]
         shares = np.tile(last.astype(np.float64), (len(options), 1))
+        before, after = ((built != 0) | self._timeline.baselines[last] for built in trial)
         return {
-            "hours_saved": self._saved(
-                trial.before != 0, trial.after != 0, shares, Valuation.hours
-            ),
+            "hours_saved": self._saved(before, after, shares, Valuation.hours),
             "benefit": benefits,
             "net_value": gains,
             "ratio": ratios(benefits, self._present_costs(options)),
@@ -62,14 +63,14 @@ class ProgrammeAppraiser(Appraiser):
         sets = timeline.open_sets(self.design, timeline.years.astype(np.float64))
         spending = np.zeros(len(sets))
         spending[self._stages.years - timeline.years[0]] = self._stages.spending(self.design)
-        travel = self._saved(np.zeros_like(sets), sets, shares, Valuation.cost)
-        other = sets @ timeline.yearly_benefits
+        travel = self._saved(sets & timeline.baseline, sets, shares, Valuation.cost)
+        other = (sets & ~timeline.baseline) @ timeline.yearly_benefits
         net = travel + other - spending
         return {
             "year": timeline.years,
             "discount_factor": timeline.discount,
             "spending": spending,
-            "hours_saved": self._saved(np.zeros_like(sets), sets, shares, Valuation.hours),
+            "hours_saved": self._saved(sets & timeline.baseline, sets, shares, Valuation.hours),
             "travel_benefit": travel,
             "other_benefit": other,
             "net_benefit": net,

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
-from ...assignment.stranded import DROP, stranded_error, stranded_in, without
-from ...design.congested import CongestedSpace
-from ...design.serving import served_space
 from ...errors import InputError
 from ...model.model import Model
 from ...model.parts import Appraisal
@@ -18,9 +14,6 @@ from ...support.text import listing
 from .stages import StagedDecisions
 
 _MOST_STAGES = 100
-_ADVICE = (
-    "A programme's benefits are measured against building nothing, so all trips need one today"
-)
 
 
 def checked_terms(model: Model) -> Appraisal:
@@ -79,17 +72,3 @@ def warn_of_idle_projects(decisions: StagedDecisions, terms: Appraisal) -> None:
     fits = (payable & decisions.affordable_options()[:, 1:]).any(axis=1)
     if len(barred := names[payable.any(axis=1) & ~fits]):
         warn(f"{listing(barred)} can never be built: each is above a limit's at_most by itself")
-
-
-def served_today(
-    model: Model, build: Callable[[Model], CongestedSpace], *, drop: bool
-) -> tuple[Model, CongestedSpace]:
-    """As `served_space`, but no trip may depend on a project."""
-    space = build(model)
-    found = [stranded_in(part.case, part.links.barred) for part in space.parts]
-    if any(map(any, found)):
-        if not drop:
-            raise stranded_error([one for own in found for one in own], f"{_ADVICE}. {DROP}")
-        model = without([part.case for part in space.parts], found, model)
-        space = build(model)
-    return served_space(model, lambda _: space, drop=False, advice=_ADVICE)

@@ -30,8 +30,9 @@ from ...support.arrays import Floats, Indices
 from ...support.text import amount
 from ..projects.building import built_network
 from ..projects.problem import candidates, laid_out
-from ..projects.space import designed_model, project_space
-from .checks import checked_terms, served_today, warn_of_idle_projects, warn_of_thin_demand
+from ..projects.space import designed_model
+from .checks import checked_terms, warn_of_idle_projects, warn_of_thin_demand
+from .doing_nothing import served_doing_nothing
 from .evaluator import ProgrammeEvaluator
 from .result import ProgrammeResult
 from .stages import StagedDecisions, funded
@@ -69,7 +70,7 @@ class Programme(NetworkProblem):
         budget: For all stages together, which keep their shares of it: an amount, or a share of
             the cost of all projects such as `"50%"`. By default each stage has its own.
         gap: The relative gap of each equilibrium. By default 1e-10, and 1e-8 on a large network.
-        drop_stranded: Leave out trips that have no route with nothing built, with a warning.
+        drop_stranded: Leave out trips that have no route in the baseline, with a warning.
     """
 
     space: CongestedSpace
@@ -102,12 +103,11 @@ class Programme(NetworkProblem):
         warn_of_idle_projects(self.decisions, self.terms)
         self.layout, self._gap = laid_out(model, self.projects), gap
         forecasts: list[int | None] = [*model.years] or [None]
-        every = [scenario for year in forecasts for scenario in model.whole_year(year)]
-        self.model, self.space = served_today(
-            model, lambda served: project_space(served, self.layout, every, gap), drop=drop_stranded
+        self.timeline = Timeline(self.terms, forecasts, self.decisions, self.projects)
+        self.model, self.space = served_doing_nothing(
+            model, self.layout, self.timeline, gap, drop=drop_stranded
         )
         self.year, self.demand = forecasts[-1], self.space.parts[-1].case.routings[0].demand
-        self.timeline = Timeline(self.terms, forecasts, self.decisions, self.projects)
         self.scenarios = [
             [
                 Valuation(Measures(states, baseline.astype(np.uint8)))
@@ -232,7 +232,7 @@ class Programme(NetworkProblem):
 
     def report_sections(self, result: Result) -> dict[str, dict[str, str]]:
         facts = {
-            "Projects built": f"{len(result.chosen):,} of {len(self.projects):,}",
+            "Projects built": f"{len(result.chosen):,} of {(~self.decisions.baseline).sum():,}",
             "Net present value": amount(result.baseline - result.objective),
         }
         return {"The money": facts | self.spending_by_stage(result.design)}

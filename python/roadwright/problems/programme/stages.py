@@ -29,7 +29,8 @@ class _Window(Restriction):
 
 
 class StagedDecisions(ProjectDecisions):
-    """Option 0 leaves a project unbuilt, and option `k` pays for it in the `k`th stage.
+    """Option 0 leaves a project unbuilt, and option `k` pays for it in the `k`th stage. A
+    project of the baseline stays at option 0, and opens all the same.
 
     `costs` are at constant prices. Budgets and limits are in the money of their year. The first
     rows of `sums` are the budgets: each bounds what is spent in its stage or, with carry-over, by
@@ -176,6 +177,7 @@ class StagedDecisions(ProjectDecisions):
     def _timing_rules(self) -> Iterator[Restriction]:
         for at, project in enumerate(self._projects):
             if project.baseline:
+                yield self._forbidding(at, "is in the baseline, and so is not paid for")
                 continue
             if (year := project.year) is not None:
                 yield self._window(at, year, year, f"has the year {year}")

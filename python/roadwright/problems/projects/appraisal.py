@@ -23,7 +23,8 @@ from ...search.run import begin
 from ...search.search import Search
 from ...support.arrays import Flags, Floats, Indices
 from ...support.text import listing
-from .appraisal_table import AppraisalTable, Columns
+from .appraisal_table import BASELINE, AppraisalTable, Columns
+from .decisions import ProjectDecisions
 
 # Links times origins times pairs. Where all pairs would take more, the likeliest are tried.
 _WORK_ON_PAIRS = 100_000_000
@@ -62,6 +63,7 @@ class Appraiser(ABC):
         unit: float = 1.0,
     ) -> None:
         self.batch, self.unit, self._work = batch, unit, work
+        assert isinstance(problem.decisions, ProjectDecisions)
         self._problem, self._decisions = problem, problem.decisions
         self.design = one_design(self._decisions, design)
         self._evaluator, self._cache = evaluator, Cached(evaluator)
@@ -94,7 +96,7 @@ class Appraiser(ABC):
         return {}
 
     def table(self) -> AppraisalTable:
-        years, chosen = self.years(), self.design != 0
+        years, chosen = self.years(), self.design != self._decisions.nothing()
         # By project and option: the gain given the rest, and whether the rules allow that.
         gains = np.full(self._decisions.costs.shape, math.nan)
         fits = np.zeros(gains.shape, dtype=bool)
@@ -106,6 +108,8 @@ class Appraiser(ABC):
             trial = self._trial(np.flatnonzero(~chosen), options, self.design)
             gains[~chosen, option] = self._gains(trial)
             fits[~chosen, option] = self._decisions.has_room_for(trial.after)
+        # A project is judged only in the stages that it may take.
+        gains[~self._decisions.permitted & ~chosen[:, None]] = -math.inf
         options = np.where(np.isnan(gains), -math.inf, gains)[:, 1:].argmax(axis=1) + 1
         options = np.where(chosen, self.design, options).astype(np.uint8)
         columns: Columns = {"project": self._names, "chosen": chosen, **self.terms(options)}
@@ -116,7 +120,12 @@ class Appraiser(ABC):
             benefits.append(self.benefits(options, found))
             worth = self.worth(options, trial, found)
             columns |= {f"{name}_{suffix}": column for name, column in worth.items()}
-        reasons = [self._reason(at, gains[at, 1:], fits[at, 1:]) for at in range(len(chosen))]
+        ruled_out = self._decisions.shut_out()
+        ruled_out |= dict.fromkeys(np.flatnonzero(self._decisions.baseline).tolist(), BASELINE)
+        reasons = [
+            ruled_out.get(at) or self._reason(at, gains[at, 1:], fits[at, 1:])
+            for at in range(len(chosen))
+        ]
         columns["reason"] = np.array(reasons, dtype=object)
         return AppraisalTable(columns, self._pairs(options, *benefits), years, ranking)
 
@@ -172,6 +181,10 @@ class Appraiser(ABC):
             return "overlooked: it fits, and is worth it"
         if np.isnan(gains[fits] if pays.any() else gains).any():
             return "not appraised in the time"
+        for option in np.flatnonzero(pays).astype(np.uint8)[:, None] + 1:
+            (after,) = self._trial(np.array([project]), option, self.design).after
+            if rule := self._decisions.limit_in_the_way(after):
+                return f"a limit: {rule}"
         return "no money" if pays.any() else "not worth it"
 
     def _pairs(self, options: Designs, alone: Floats, given_rest: Floats) -> Columns:
@@ -200,7 +213,8 @@ class Appraiser(ABC):
 
     def _likely_pairs(self, alone: Floats, given_rest: Floats) -> tuple[Indices, Indices]:
         """First those whose worth depends most on the rest."""
-        one, other = np.nonzero(np.triu(~self._rivals, 1))
+        is_choice = ~self._decisions.baseline
+        one, other = np.nonzero(np.triu(~self._rivals & is_choice & is_choice[:, None], 1))
         with np.errstate(invalid="ignore"):
             shift = np.nan_to_num(abs(alone - given_rest) + 0.1 * abs(alone), posinf=0)
         most = max(min(_WORK_ON_PAIRS // max(self._work, 1), _MOST_PAIRS_TRIED), len(alone))

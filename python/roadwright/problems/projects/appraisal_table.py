@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from ...design.result import Result
 from ...support.text import html_table
 
+# The `reason` of a project that is neither chosen nor left out.
+BASELINE = "in the baseline"
 Columns = dict[str, NDArray[Any]]
 
 

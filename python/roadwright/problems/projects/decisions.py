@@ -6,13 +6,15 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...design.decisions import Decisions
 from ...design.rules import BoundedSum, Restriction
 from ...errors import InputError
 from ...model.limits import Limit, amounts_in, unmatched_values
+from ...model.parts import LAST_YEAR
 from ...model.projects import Project
-from ...support.arrays import Flags, Floats, frozen
+from ...support.arrays import Designs, Flags, Floats, frozen
 from ...support.messages import warn
 from ...support.text import amount, listing
 from ...tables.sheet import nearest
@@ -21,12 +23,10 @@ from ...tables.sheet import nearest
 class ProjectDecisions(Decisions):
     """Option 0 leaves a project unbuilt, and each of the other `options` builds it.
 
-    A project of the baseline is a decision with nothing to decide: it stays at option 0, is free,
-    and is there all the same. So `requires` holds no requirement of such a project.
+    A project of the baseline is a decision with nothing to decide. It is free, has the same option
+    in every allowed design, and `requires` holds no requirement of it.
 
     Args:
-        year: That in which the network is judged. A project of the baseline that opens later is
-            not there, and what requires it cannot be built. By default all of them are open.
         include, exclude: The names of projects that must, and that must not, be built.
 
     Attributes:
@@ -41,11 +41,10 @@ class ProjectDecisions(Decisions):
         budget: float | str | None,
         limits: Sequence[Limit] = (),
         options: int = 1,
-        year: float = math.inf,
         include: Collection[str] = (),
         exclude: Collection[str] = (),
     ) -> None:
-        self._projects, self._limits, self._year = projects, limits, year
+        self._projects, self._limits = projects, limits
         self._position = {project.name: at for at, project in enumerate(projects)}
         self.included, self.excluded = (
             self._named("include", include),
@@ -73,12 +72,20 @@ class ProjectDecisions(Decisions):
         """Tells of values in limits that no project has, and of projects that a rule shuts out."""
         for message in self._doubts:
             warn(message)
-        for project, reason in self._shut_out().items():
+        for project, reason in self.shut_out().items():
             if self.names[project] not in self.excluded:
                 warn(f"{self.names[project]} can never be built: {reason}")
 
-    def _shut_out(self) -> dict[int, str]:
-        """By project: the rules that forbid it by themselves."""
+    def limit_in_the_way(self, design: Designs) -> str | None:
+        """A limit's rule that the design breaks, if it keeps to the budgets."""
+        rows = np.flatnonzero(self.sums.totals(design) > self.sums.most)
+        first_limit = self.has_budget_in_sums * (self.costs.shape[1] - 1)
+        if not len(rows) or rows[0] < first_limit or self.cost(design) > self.spendable:
+            return None
+        return self.sums.rows[int(rows[0])].rule
+
+    def shut_out(self) -> dict[int, str]:
+        """By candidate that can never be built: the rules that forbid it by themselves."""
         reasons = {}
         for project in np.flatnonzero(~self.permitted[:, 1:].any(axis=1) & ~self.baseline).tolist():
             rules = [
@@ -87,7 +94,7 @@ class ProjectDecisions(Decisions):
             alone = [r for r in rules if not r.options[1:].any()]
             reasons[project] = ", and ".join(r.rule for r in alone[:1] or rules)
         for project in np.unique(self.requires[:, 0]).tolist() if self.groups else ():
-            design = self.nothing()
+            design = np.zeros(len(self), dtype=np.uint8)
             design[project] = 1
             needed = self.required_by(design)
             if self.has_rivals(needed):
@@ -123,8 +130,6 @@ class ProjectDecisions(Decisions):
             yield self._forbidding(self._position[name], "is to be excluded")
 
     def _baseline_rules(self) -> Iterator[Restriction]:
-        for project in np.flatnonzero(self.baseline).tolist():
-            yield self._forbidding(project, "is in the baseline, and so is not paid for")
         for name, group in zip(self.group_names, self.groups, strict=True):
             if len(given := [self.names[member] for member in group[self.baseline[group]]]) > 1:
                 raise InputError(
@@ -137,14 +142,11 @@ class ProjectDecisions(Decisions):
                 )
 
     def _timing_rules(self) -> Iterator[Restriction]:
-        for project, other, opens in self._baseline_requirements():
-            if opens > self._year:
-                yield self._forbidding(project, f"requires {other}, which opens only in {opens:g}")
+        """When projects may be built, and the options of the baseline."""
+        raise NotImplementedError
 
     def _bounded_sums(self) -> Iterator[BoundedSum]:
-        for limit in self._limits:
-            if limit.stage is None:
-                yield from self._sums_of(limit, np.array([0.0, 1.0]))
+        raise NotImplementedError
 
     def _sums_of(self, limit: Limit, weights: Floats, note: str = "") -> Iterator[BoundedSum]:
         amounts = np.array(amounts_in(limit, self._projects))
@@ -185,6 +187,49 @@ class ProjectDecisions(Decisions):
                 hint = nearest(str(name), self._position)
                 raise InputError(f"{argument} names {name}, which is not among the projects{hint}")
         return listed
+
+
+class SelectionDecisions(ProjectDecisions):
+    """Yes or no for each project, in a network that is judged in one year.
+
+    Every design has a 1 for each project of the baseline that is open by then, even doing nothing.
+    One that opens later has a 0, and what requires it cannot be built.
+    """
+
+    def __init__(
+        self,
+        projects: Sequence[Project],
+        budget: float | str | None,
+        limits: Sequence[Limit],
+        year: int | None,
+    ) -> None:
+        self._year = LAST_YEAR if year is None else year
+        super().__init__(projects, budget=budget, limits=limits)
+
+    def nothing(self) -> Designs:
+        return (self.baseline_opens <= self._year).astype(np.uint8)
+
+    def checked(self, designs: ArrayLike) -> Designs:
+        return np.where(self.baseline, self.nothing(), super().checked(designs))
+
+    def _timing_rules(self) -> Iterator[Restriction]:
+        for project in np.flatnonzero(self.baseline).tolist():
+            name, opens = self.names[project], self.baseline_opens[project]
+            if opens > self._year:
+                yield self._forbidding(project, f"is in the baseline only from {opens:g}")
+            else:
+                breach = f"leaves out {name}, which is in the baseline"
+                yield Restriction(
+                    project, np.array([False, True]), f"{name} is in the baseline", breach
+                )
+        for project, other, opens in self._baseline_requirements():
+            if opens > self._year:
+                yield self._forbidding(project, f"requires {other}, which opens only in {opens:g}")
+
+    def _bounded_sums(self) -> Iterator[BoundedSum]:
+        for limit in self._limits:
+            if limit.stage is None:
+                yield from self._sums_of(limit, np.array([0.0, 1.0]))
 
 
 def candidate_costs(projects: Sequence[Project]) -> Floats:

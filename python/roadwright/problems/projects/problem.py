@@ -23,12 +23,12 @@ from ...model.network import Network
 from ...model.projects import Project
 from ...support.arguments import require_type
 from ...support.limits import check_length
-from ...support.messages import warn
-from ...support.text import amount
+from ...support.messages import assume, warn
+from ...support.text import amount, listing
 from ...tables.typos import warn_of_near_twins
 from .appraisal_table import AppraisalTable
 from .building import built_network
-from .decisions import ProjectDecisions
+from .decisions import SelectionDecisions
 from .links import Layout
 from .row_checks import warn_of_doubtful_rows
 from .space import designed_model, project_space
@@ -64,7 +64,7 @@ class ProjectSelection(NetworkProblem):
     """
 
     space: CongestedSpace
-    decisions: ProjectDecisions
+    decisions: SelectionDecisions
     wording = Wording(
         title="Road projects",
         noun="project",
@@ -94,14 +94,8 @@ class ProjectSelection(NetworkProblem):
         self.projects = candidates(model, projects)
         scenarios = model.whole_year(year)
         self.year = scenarios[0].year
-        super().__init__(
-            ProjectDecisions(
-                self.projects,
-                budget=model.budget if budget is None else budget,
-                limits=model.limits,
-                year=math.inf if self.year is None else self.year,
-            )
-        )
+        budget = model.budget if budget is None else budget
+        super().__init__(SelectionDecisions(self.projects, budget, model.limits, self.year))
         self.decisions.warn_of_doubtful_rules()
         _warn_of_what_only_programmes_count(model, self.projects)
         self.layout = laid_out(model, self.projects)
@@ -160,7 +154,7 @@ class ProjectSelection(NetworkProblem):
 
     def report_sections(self, result: Result) -> dict[str, dict[str, str]]:
         facts = {
-            "Projects built": f"{len(result.chosen):,} of {len(self.projects):,}",
+            "Projects built": f"{len(result.chosen):,} of {(~self.decisions.baseline).sum():,}",
             "Cost of all projects": amount(float(self.decisions.costs.sum())),
             "Spent": amount(result.cost),
         }
@@ -195,6 +189,8 @@ def _warn_of_what_only_programmes_count(model: Model, projects: tuple[Project, .
         )
     if any(project.yearly_benefit for project in projects):
         warn("yearly_benefit plays no part in choosing by travel time; a programme counts it")
+    if later := [p.name for p in projects if p.baseline and p.year is not None and not model.years]:
+        assume(f"the trips have no year, so {listing(later)} of the baseline is taken as open")
     years = [(p.year, p.earliest_year, p.latest_year) for p in projects if not p.baseline]
     if any(year is not None for given in years for year in given):
         warn(

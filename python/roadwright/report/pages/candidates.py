@@ -11,7 +11,7 @@ import numpy as np
 
 from ...io.appraisal import write_appraisal
 from ...problems.programme.problem import Programme
-from ...problems.projects.appraisal_table import AppraisalTable, Columns
+from ...problems.projects.appraisal_table import BASELINE, AppraisalTable, Columns
 from ...problems.projects.problem import ProjectSelection
 from ...support.arrays import Floats
 from ..blocks import Block, Column, Fact, Group, Note, Section, Table, measured, numbers, words
@@ -57,10 +57,14 @@ class CandidatesPage(TravelTimePage):
     def fill(self, atlas: Atlas) -> None:
         super().fill(atlas)
         chosen = dict(zip(self.effects.taken.tolist(), self.places, strict=True))
+        notes = np.where(self.problem.decisions.baseline, "baseline", "not chosen")
         self.spots = [
             chosen[at]
             if at in chosen
-            else atlas.place(f"{name} (not chosen)", self.effects.links_of(at, 1))
+            else atlas.place(
+                f"{name} ({notes[at]})",
+                self.effects.links_of(at, 1),
+            )
             for at, name in enumerate(self.problem.decisions.names)
         ]
 
@@ -133,7 +137,7 @@ class CandidatesPage(TravelTimePage):
         order = np.lexsort((-np.nan_to_num(table["ratio_given_rest"], nan=-math.inf), ~chosen))
         lettered = dict(zip(self.effects.taken.tolist(), self.letters, strict=True))
         verdicts = [
-            f"In: {self._why(at, gains[at])}" if chosen[at] else f"Out: {table['reason'][at]}"
+            f"In: {self._why(at, gains[at])}" if chosen[at] else _why_out(table["reason"][at])
             for at in order.tolist()
         ]
         rows = {name: column[order] for name, column in table.items()}
@@ -160,6 +164,8 @@ class CandidatesPage(TravelTimePage):
         decisions = self.problem.decisions
         if self.problem.projects[project].committed:
             return "committed"
+        if decisions.names[project] in decisions.included:
+            return "included on request"
         if gain > 0:
             return self.why_in()
         needing = [
@@ -169,6 +175,9 @@ class CandidatesPage(TravelTimePage):
         ]
         if needing:
             return f"required by {names(needing, most=3)}"
+        without = self.result.design * (np.arange(len(decisions)) != project)
+        if rule := decisions.limit_in_the_way(without):
+            return f"needed for a limit: {rule}"
         return (
             "not appraised in the time" if math.isnan(gain) else "but it adds nothing to the rest"
         )
@@ -187,3 +196,7 @@ class CandidatesPage(TravelTimePage):
                 tables.append(Table(columns, f"They {effect} each other"))
         text = "What two projects do together, against the sum of what each does alone."
         return Section("Pairs", [Note(text), Group("pair", tables)] if tables else [])
+
+
+def _why_out(reason: str) -> str:
+    return "In the baseline" if reason == BASELINE else f"Out: {reason}"

@@ -105,8 +105,11 @@ class LinkReader:
             rules.uses.warn_of_unknown(network.allowed_uses, uses_heading(table))
         if producer is producers.TAPLITE:
             taplite.warn_of_two_way_rows(table, np.bincount(links.rows, links.is_back) > 0)
-            if rules.admits:
-                taplite.warn_of_unread_tolls(table, len(rules.uses.aliases))
+        if rules.admitting:  # the folder is read as a whole model of TAPLite's
+            taplite.warn_of_unread_tolls(table, len(rules.uses.aliases))
+            taplite.warn_of_other_lengths(
+                table, None if options.length_unit else config.length_unit
+            )
         network = self._with_turns(network, links)
         if node_table is not None:
             network = with_zones(network, (self.source, node_table), options, producer, settings)
@@ -254,7 +257,9 @@ class LinkReader:
             if producer.is_gmns and (table.has("allowed_uses") or table.has("modes"))
             else {},
             uses=options.uses or CARS_ALONE,
-            admits=taplite.admits if producer is producers.TAPLITE and has_its_modes else None,
+            admitting=taplite.admitting
+            if producer is producers.TAPLITE and has_its_modes
+            else None,
         )
 
     def _warn_of_idle_options(self, network: Network, *, has_nodes: bool) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import InputError
 from ..support.arrays import Flags, Floats
 from ..support.ids import comparable, joined
-from ..support.messages import and_more, assume, quoted, remarks, warn
+from ..support.messages import and_more, assume, remarks, warn
 from ..tables import columns as known
 from ..tables.cells import are_equal
 from ..tables.columns import Column, keyword, number, text
@@ -24,7 +24,7 @@ from ..tables.typos import warn_of_near_twins
 from .closures import warn_of_closures
 from .link_ways import Directed, directed_rows
 from .lookup import PACE, TIME_IF_OPEN
-from .use_cells import Groups, coded_uses, uses_heading
+from .use_cells import Groups, coded_uses
 from .uses import CARS_ALONE, Uses
 
 # A written capacity of this size stands for no limit, as other programs cannot read `inf`.
@@ -73,7 +73,7 @@ class Rules:
             too. By default that is looked for, with a warning.
         has_gaps: Whether any cell may be empty that has a default.
         time_of: Turns lengths over speeds into times. It is asked only if some link needs that.
-        admits: The producer's own way to find a class's name in a cell of uses.
+        admitting: Adds to the cells of uses what the producer finds in them.
     """
 
     per_lane: bool | None = None
@@ -82,7 +82,7 @@ class Rules:
     has_gaps: bool = False
     time_of: Callable[[Table], float] | None = None
     groups: Groups = field(default_factory=dict)
-    admits: Callable[[str, str], bool] | None = None
+    admitting: Callable[[Table, str, dict[str, bool]], str] | None = None
     uses: Uses = CARS_ALONE
 
 
@@ -94,7 +94,9 @@ def class_toll_columns(
     found: dict[str, Column] = {}
     for heading in (*naming.columns, *headings):
         prefix, name = heading[:5].casefold(), heading[5:].strip()
-        is_paid = classes is None or any(keyword(name) in own for own in classes.aliases.values())
+        is_paid = classes is None or any(
+            keyword(name) in names for names in classes.aliases.values()
+        )
         if prefix in ("toll_", "toll ") and name and keyword(heading) not in taken and is_paid:
             found.setdefault(keyword(name), number(f"toll_{name}"))
     return list(found.values())
@@ -130,8 +132,8 @@ def directed_links(table: Table, rules: Rules) -> tuple[dict[str, Any], Directed
     links = directed_rows(table, (tails, heads), directed=rules.directed, policy=rules.two_way_rows)
     rows = links.rows
     uses, use_of = coded_uses(table, rules.groups, rules.uses)
-    if rules.admits:
-        uses = [_admitting(table, cell, rules.uses, rules.admits) for cell in uses]
+    if rules.admitting:
+        uses = [rules.admitting(table, cell, rules.uses.verdicts(cell)) for cell in uses]
     names_users, use_of = np.array(list(map(bool, uses)))[use_of], use_of[rows]
     is_open = np.array(list(map(rules.uses.is_for_motors, uses)), dtype=bool)[use_of]
     if not is_open.all():
@@ -142,14 +144,13 @@ def directed_links(table: Table, rules: Rules) -> tuple[dict[str, Any], Directed
         is_open &= lanes != 0
     # What only vehicles of other kinds would use need not be complete.
     cells = np.array(uses, dtype=object)
-    wanted = np.any([rules.uses.allowed(cells, name) for name in rules.uses.aliases], axis=0)[
-        use_of
-    ]
+    allowed = np.array([rules.uses.allowed(cells, name) for name in rules.uses.aliases])
+    wanted, is_for_all = allowed.any(axis=0)[use_of], allowed.all(axis=0)[use_of]
     capacity = _capacities(links, lanes, is_open & wanted, rules)
     time, pace = _times(links, is_open, is_open & wanted, rules)
     is_open &= ~np.isnan(capacity) & ~np.isnan(time)
     is_used = np.zeros(len(table), dtype=bool)
-    is_used[rows[is_open & wanted & (capacity > 0) & np.isfinite(time)]] = True
+    is_used[rows[is_open & is_for_all & (capacity > 0) & np.isfinite(time)]] = True
     warn_of_closures(table, is_used, names_users)
 
     keywords: dict[str, Any] = {
@@ -171,22 +172,6 @@ def directed_links(table: Table, rules: Rules) -> tuple[dict[str, Any], Directed
     derived = {PACE: pace, TIME_IF_OPEN: np.where(is_open | np.isinf(time), math.nan, time)}
     keywords["attributes"] = {name: v for name, v in derived.items() if not np.isnan(v).all()}
     return keywords | {"capacity_per_lane": bool(rules.per_lane)}, links
-
-
-def _admitting(table: Table, cell: str, uses: Uses, admits: Callable[[str, str], bool]) -> str:
-    """The cell, with the classes that only its producer finds in it."""
-    added = []
-    for name in uses.aliases:
-        is_allowed = uses.allowed(np.array([cell], dtype=object), name)[0]
-        if admits(cell, name) and not is_allowed:
-            added.append(name)
-            assume(f"{uses_heading(table)} {quoted(cell)} admits {name}, as it holds that name")
-        elif is_allowed and not admits(cell, name):
-            warn(
-                f"{uses_heading(table)} {quoted(cell)} admits {name} here, but not in the tool "
-                "whose rules the folder follows, which looks for that very name"
-            )
-    return ";".join([cell, *added])
 
 
 def _capacities(links: Directed, lanes: Floats, needed: Flags, rules: Rules) -> Floats:

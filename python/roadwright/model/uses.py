@@ -42,11 +42,11 @@ class Uses:
         # By class: all that it answers to.
         self.aliases: dict[str, set[str]] = {}
         for name, use in claims.items():
-            own = {_plain(name), _plain(use)}
-            if own & CARS:
+            words = {_plain(name), _plain(use)}
+            if words & CARS:
                 letters = set() if len(use) == 1 else set("acAC")
-                own |= (CARS | letters) - self._words
-            self.aliases[name] = own
+                words |= (CARS | letters) - self._words
+            self.aliases[name] = words
 
     def named_in(self, cell: str) -> set[str]:
         found: set[str] = set()
@@ -63,6 +63,11 @@ class Uses:
         named = {cell: self.named_in(cell) for cell in set(listed)}
         verdict = {cell: not uses or bool(uses & welcome) for cell, uses in named.items()}
         return np.fromiter(map(verdict.__getitem__, listed), bool, len(listed))
+
+    def verdicts(self, cell: str) -> dict[str, bool]:
+        """By class: whether the cell allows it."""
+        cells = np.array([cell], dtype=object)
+        return {name: bool(self.allowed(cells, name)[0]) for name in self.aliases}
 
     def unknown(self, cells: Iterable[str]) -> list[str]:
         """The words that are no class's and no common mode's, in cells that shut a class out."""

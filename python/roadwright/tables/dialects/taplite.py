@@ -6,14 +6,15 @@ Where a folder cannot be read as TAPLite's kernel reads it, or should not be, a 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...support.arrays import Flags
 from ...support.ids import Id, Ids, positions
-from ...support.messages import and_more, assume, quoted, warn
+from ...support.messages import and_more, assume, option, quoted, warn
+from ...support.text import listing
 from ..columns import Column, keyword, number, text
 from ..opening import open_table
 from ..sheet import Naming, Sheet, watching
@@ -137,9 +138,33 @@ def warn_of_unread_tolls(table: Table, modes: int) -> None:
             _warn(table, table.numbers(column, default=0.0) > 0, column, difference)
 
 
-def admits(cell: str, mode: str) -> bool:
-    """It looks for the mode's name anywhere in the cell, so `hov2;hov3` admits `hov`."""
-    return cell in ("", "all") or mode in cell
+def admitting(table: Table, cell: str, is_allowed: Mapping[str, bool]) -> str:
+    """A cell of uses, with the modes that only TAPLite finds in it: `hov` in `hov2;hov3`.
+
+    `is_allowed` is by mode: whether the cell allows it by the usual rules.
+    """
+    entry = table.headings.get("allowed_uses")
+    if entry is None or cell in ("", "all"):
+        return cell
+    place = f"{table.name}: {quoted(cell)} under {entry.heading}"
+    added = [mode for mode, allowed in is_allowed.items() if mode in cell and not allowed]
+    if added:
+        assume(f"{place} allows {listing(added)}, as TAPLite looks for a name anywhere in the cell")
+    if keyword(entry.heading) == "alloweduses":
+        if barred := [mode for mode in is_allowed if not (is_allowed[mode] or mode in added)]:
+            warn(f"{place} keeps {listing(barred)} out here, but TAPLite reads only allowed_use")
+    elif others := [mode for mode, allowed in is_allowed.items() if allowed and mode not in cell]:
+        warn(f"{place} allows {listing(others)} here, but TAPLite looks for that very name")
+    return ";".join([cell, *added])
+
+
+def warn_of_other_lengths(table: Table, unit: str | None) -> None:
+    """`unit` is that of config.csv, which TAPLite does not read."""
+    if unit not in (None, "m") and table.has("length") and not table.has("vdf_length_mi"):
+        warn(
+            f"{table.name}: lengths are in the unit {unit} here, as config.csv says, but TAPLite "
+            f"reads them as metres. {option('length_unit', str(unit))} silences this"
+        )
 
 
 def rename_shared_link_ids(table: Table) -> None:

@@ -41,10 +41,9 @@ def test_a_mip_gives_its_optimum_in_silence(anywhere, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_an_lp_gives_its_duals(anywhere):
+def test_an_lp_gives_its_value_as_the_bound(anywhere):
     solution = highs.solve(knapsack(integer=False))
     assert solution.bound == pytest.approx(91)
-    assert solution.duals.tolist() == pytest.approx([-2])
 
 
 def test_entries_at_one_place_add_up():

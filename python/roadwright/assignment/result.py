@@ -76,7 +76,7 @@ class Equilibrium:
         keys = ("total_travel_time", "beckmann", "relative_gap", "iterations", "converged")
         totals = {key: getattr(self, key) for key in (*keys, "seconds", "period", "year")}
         known = self.classes if self._solved or self._kept else {}
-        return totals | {"classes": {name: own.to_dict() for name, own in known.items()}}
+        return totals | {"classes": {name: of_class.to_dict() for name, of_class in known.items()}}
 
     def _repr_html_(self) -> str:
         known = self.classes if self._solved or self._kept else {}
@@ -84,7 +84,7 @@ class Equilibrium:
             ("Period", self.period if self.period != DAY else None),
             ("Year", self.year and str(self.year)),
             ("Total travel time", self.total_travel_time),
-            *((f"Trips, {name}", own.trips) for name, own in known.items()),
+            *((f"Trips, {name}", of_class.trips) for name, of_class in known.items()),
             ("Relative gap", f"{self.relative_gap:.2g}"),
             ("Converged", "yes" if self.converged else "no"),
         ]
@@ -132,8 +132,8 @@ def scenarios_dict(
 ) -> dict[str, Any]:
     """What `roadwright assign --json` prints. `selected` is empty, or has one for each result."""
     each = [result.to_dict() for result in results]
-    for told, own in zip(each, selected, strict=False):
-        told["select_link"] = own.to_dict()
+    for told, selection in zip(each, selected, strict=False):
+        told["select_link"] = selection.to_dict()
     whole = each[0] if len(each) == 1 else {"scenarios": each}
     return whole if counts is None else whole | {"counts": counts.to_dict()}
 

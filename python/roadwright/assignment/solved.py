@@ -108,7 +108,7 @@ class Solved:
         network, junctions = self.network, self.case.roads.junctions
         none = np.zeros(0, dtype=np.intp)
         ins, outs = (none, none) if junctions is None else (junctions.from_link, junctions.to_link)
-        own = slice(network.num_links, network.num_links + len(ins))
+        of_turns = slice(network.num_links, network.num_links + len(ins))
         vehicles = (self.turn_vehicles if len(ins) else self.vehicles)[:, : len(ins)]
         columns: Columns = {
             **{"from_link": network.link_ids[ins], "to_link": network.link_ids[outs]},
@@ -117,7 +117,7 @@ class Solved:
                 "via": network.to_node[ins],
                 "to": network.to_node[outs],
             },
-            **{"flow": np.array(self.case.pces) @ vehicles, "time": self.time[own]},
+            **{"flow": np.array(self.case.pces) @ vehicles, "time": self.time[of_turns]},
         }
         by_class = zip(self.names, vehicles, strict=True) if len(self.names) > 1 else ()
         return columns | {f"flow_{name}": flow for name, flow in by_class}

@@ -34,13 +34,13 @@ def roulette(values: Floats, rng: Generator) -> int:
     if values.min() == values.max():
         return random_selection(values, rng)
     lead = values.max() - values
-    return _spin(lead + lead.max() / len(values), rng)
+    return _weighted_choice(lead + lead.max() / len(values), rng)
 
 
 def rank(values: Floats, rng: Generator) -> int:
     """The best of N has weight N, and the worst 1."""
     worst_first = np.argsort(-values, kind="stable")
-    return int(worst_first[_spin(np.arange(1.0, len(values) + 1), rng)])
+    return int(worst_first[_weighted_choice(np.arange(1.0, len(values) + 1), rng)])
 
 
 def tournament(values: Floats, rng: Generator, *, size: int = 4) -> int:
@@ -49,7 +49,7 @@ def tournament(values: Floats, rng: Generator, *, size: int = 4) -> int:
     return int(entrants[values[entrants].argmin()])
 
 
-def _spin(weights: Floats, rng: Generator) -> int:
+def _weighted_choice(weights: Floats, rng: Generator) -> int:
     edges = weights.cumsum()
     return int(edges.searchsorted(rng.random() * edges[-1]))
 

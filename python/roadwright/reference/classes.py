@@ -73,8 +73,8 @@ def vehicle_time(world: World, flows: Flows) -> float:
     volumes = volumes_of(world, flows)
     return sum(
         flow * world.delays[step].time(volumes[step])
-        for own in flows.values()
-        for step, flow in own.items()
+        for of_class in flows.values()
+        for step, flow in of_class.items()
         if flow > 0
     )
 

@@ -41,8 +41,8 @@ class Link:
 
     def cost(self, flow: float, system: bool = False) -> float:
         """What a driver weighs; with `system`, also the delay that the driver causes others."""
-        own = self.time(flow) + self.toll_factor * self.toll + self.distance_factor * self.length
-        return own + self.power * self.delay(flow) if system and own < math.inf else own
+        cost = self.time(flow) + self.toll_factor * self.toll + self.distance_factor * self.length
+        return cost + self.power * self.delay(flow) if system and cost < math.inf else cost
 
 
 def links_of(network: Network) -> list[Link]:

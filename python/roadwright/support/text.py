@@ -28,11 +28,11 @@ def html_table(title: str, rows: Iterable[tuple[str, object]]) -> str:
     '<table><caption>A &lt;b&gt;</caption><tr><th>Links</th><td>1,200</td></tr></table>'
     """
     cells = (
-        f"<tr><th>{_inert(label)}</th><td>{_inert(_shown(value))}</td></tr>"
+        f"<tr><th>{_escaped(label)}</th><td>{_escaped(_shown(value))}</td></tr>"
         for label, value in rows
         if value is not None
     )
-    return f"<table><caption>{_inert(title)}</caption>{''.join(cells)}</table>"
+    return f"<table><caption>{_escaped(title)}</caption>{''.join(cells)}</table>"
 
 
 def _shown(value: object) -> str:
@@ -41,6 +41,6 @@ def _shown(value: object) -> str:
     return f"{value:,}" if type(value) is int else str(value)
 
 
-def _inert(text: str) -> str:
+def _escaped(text: str) -> str:
     # A notebook reads what stands between two dollar signs of one element as a formula.
     return html.escape(text).replace("$", "<span>$</span>")

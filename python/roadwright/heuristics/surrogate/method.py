@@ -53,8 +53,8 @@ class Surrogate(Method):
                 whole_number(name, value, at_least=1)
 
     def check(self, problem: Problem) -> None:
-        if (own := self._method_for(problem)) is not None:
-            own.check(problem)
+        if (specific := self._method_for(problem)) is not None:
+            specific.check(problem)
         elif len(problem.decisions) > MAX_DECISIONS or (problem.decisions.option_counts != 2).any():
             raise InputError(
                 f"the method surrogate takes up to {MAX_DECISIONS} yes-or-no decisions"
@@ -64,8 +64,8 @@ class Surrogate(Method):
         return problem.surrogate_method(self.batch, self.exploration, self.patience)
 
     def run(self, search: Search) -> None:
-        if (own := self._method_for(search.problem)) is not None:
-            own.run(search)
+        if (specific := self._method_for(search.problem)) is not None:
+            specific.run(search)
             return
         serving_design(search)
         centre = given_start(search)

@@ -93,8 +93,11 @@ class Bounds:
 
     def prove(self, bound: float) -> None:
         """Record a bound that holds for all designs that agree with `states`."""
-        own, design = self.states[self.problem.candidates], self.search.best_design
-        if bound > self.search.best_objective and ((own == FREE) | (own == design)).all():
+        of_candidates, design = self.states[self.problem.candidates], self.search.best_design
+        if (
+            bound > self.search.best_objective
+            and ((of_candidates == FREE) | (of_candidates == design)).all()
+        ):
             # It holds for the best design too, so the search must see it to find it false.
             self.search.prove(bound * (1 - _ROUNDING))
         self.prove_rest(bound)
@@ -156,9 +159,11 @@ class Bounds:
 
     def implied(self, states: States) -> States | None:
         """The states with all that the rules make of them; `None` if they break a rule."""
-        own, viable = propagate(self.search.decisions, states[None, self.problem.candidates])
+        of_candidates, viable = propagate(
+            self.search.decisions, states[None, self.problem.candidates]
+        )
         if not viable[0]:
             return None
         states = states.copy()
-        states[self.problem.candidates] = own[0]
+        states[self.problem.candidates] = of_candidates[0]
         return states

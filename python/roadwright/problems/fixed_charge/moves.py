@@ -95,8 +95,8 @@ def repaired(search: Search, design: Designs) -> Designs | None:
     decisions = search.decisions
     design = decisions.with_requirements(design[None])[0]
     while not decisions.allows(design):
-        moves = _easing(search, design, drops(decisions, design))
-        moves = moves if len(moves) else _easing(search, design, swaps(search, design))
+        moves = _repairing_moves(search, design, drops(decisions, design))
+        moves = moves if len(moves) else _repairing_moves(search, design, swaps(search, design))
         if not len(moves):
             return None
         # Far from the rules, several moves are made on one ranking.
@@ -110,7 +110,7 @@ def repaired(search: Search, design: Designs) -> Designs | None:
     return design
 
 
-def _easing(search: Search, design: Designs, moves: Moves) -> Moves:
+def _repairing_moves(search: Search, design: Designs, moves: Moves) -> Moves:
     """The moves that come nearer to the rules and strand nothing, best value for money first."""
     eased = _excess(search.decisions, design) - _excess(search.decisions, moves.designs(design))
     moves, eased = moves[eased > 0], eased[eased > 0]

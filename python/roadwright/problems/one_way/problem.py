@@ -136,18 +136,18 @@ class StreetDirections(NetworkProblem):
 
         Its shortest routes, or under congestion its equilibrium, give the objective.
         """
-        network = self._turned(self.network, design)
+        network = self._with_directions(self.network, design)
         return self._fares.baked(network, self.demand)[0] if self.model.is_plain else network
 
     def designed_model(self, design: ArrayLike) -> Model:
-        return with_networks(self.model, lambda network: self._turned(network, design))
+        return with_networks(self.model, lambda network: self._with_directions(network, design))
 
     @property
     def routing(self) -> Routing:
         """The trips as they take shortest paths."""
         return Routing.of(self.network, self.demand)
 
-    def _turned(self, network: Network, design: ArrayLike) -> Network:
+    def _with_directions(self, network: Network, design: ArrayLike) -> Network:
         street, option, kept, closed = self._options
         taken = one_design(self.decisions, design)[street] == option
         kept, closed = kept[taken], closed[taken]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ...model.parts import Appraisal
 from ...problems.projects.appraisal_table import Columns
-from ..map.layers import stage_colour
+from ..map.themes import stage_colour
 from ..quantities import Measure
 from ..style import BLUE, FAINT, GREY, INK, ORANGE, add_legend, label, line_key, typeset
 from .searches import chart, in_units

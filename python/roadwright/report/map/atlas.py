@@ -1,4 +1,4 @@
-"""All that the maps of one page show: the traffic in each view, the layers, and named places."""
+"""All that the maps of one page show: the traffic in each view, the themes, and named places."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ import numpy as np
 from ...model.units import Units
 from ...support.arrays import Floats, Indices
 from ..traffic import Traffic
-from .layers import DELAY, TIME_CHANGE, Layer, amount_layer, compared, signed_layer
 from .layout import Frame, Layout
+from .themes import DELAY, TIME_CHANGE, MapTheme, amount_theme, compared, signed_theme
 
 FLOW, FLOW_CHANGE, VALUE = "Flow", "Change in flow", "Value of capacity"
 _SHORT = {"minute": "min", "hour": "h", "second": "s"}
@@ -41,14 +41,14 @@ class Place:
 class Atlas:
     """Attributes:
     figures: By column: what it is called when a link is clicked.
-    opening: The name of the layer that shows first.
+    opening: The name of the theme that shows first.
     """
 
     layout: Layout
     units: Units
     rivers: Sequence[Floats] = ()
     views: list[View] = field(default_factory=list)
-    layers: dict[str, Layer] = field(default_factory=dict)
+    themes: dict[str, MapTheme] = field(default_factory=dict)
     places: list[Place] = field(default_factory=list)
     figures: dict[str, str] = field(default_factory=dict)
     classes: list[str] = field(default_factory=list)
@@ -67,13 +67,13 @@ class Atlas:
         self.views.append(View(period, stage, columns))
         return self.views[-1]
 
-    def add_usual_layers(self, *, congestible: bool) -> None:
+    def add_usual_themes(self, *, congestible: bool) -> None:
         """Once all views are there, so that a colour means the same in each."""
         flow = "Flow, car equivalents" if self.classes else "Flow"
         time = _SHORT[self.units.time]
         self.figures |= {"flow": flow}
         self.figures |= {f"class {n}": f"{name}, vehicles" for n, name in enumerate(self.classes)}
-        self.add(amount_layer(FLOW, "Flow", "flow", self.everywhere("flow"), sparse=False))
+        self.add(amount_theme(FLOW, "Flow", "flow", self.everywhere("flow"), sparse=False))
         if congestible:
             self.figures |= {"time": f"Time, {time}", "free_flow_time": f"At free flow, {time}"}
             self.figures |= {"capacity": "Capacity", "saturation": "Flow over capacity"}
@@ -85,17 +85,17 @@ class Atlas:
             self.figures["time"] = "Time or cost"
         if len(changes := self.everywhere("flow", "flow_before")):
             pair = "flow", "flow_before"
-            self.add(signed_layer(FLOW_CHANGE, FLOW_CHANGE, pair, changes, ("less", "more")))
+            self.add(signed_theme(FLOW_CHANGE, FLOW_CHANGE, pair, changes, ("less", "more")))
             self.add(TIME_CHANGE)
             self.opening = FLOW_CHANGE
         if len(values := self.everywhere("value")):
             legend = f"Vehicle-{self.units.time}s for one more unit of capacity"
             self.figures["value"] = f"Value of capacity, vehicle-{time}"
             words = "lost", "saved"
-            self.add(signed_layer(VALUE, legend, ("value", ""), values, words, more_is_blue=True))
+            self.add(signed_theme(VALUE, legend, ("value", ""), values, words, more_is_blue=True))
 
-    def add(self, layer: Layer) -> None:
-        self.layers[layer.name] = layer
+    def add(self, theme: MapTheme) -> None:
+        self.themes[theme.name] = theme
 
     def place(self, name: str, links: Indices, letter: str = "", stage: int = 0) -> int | None:
         """Its number; `None` if it has no link to show."""
@@ -120,7 +120,9 @@ class Atlas:
     def everywhere(self, column: str, against: str = "") -> Floats:
         """The values of all views that have these columns."""
         having = (v.columns for v in self.views if {column, against} - {""} <= v.columns.keys())
-        return np.concatenate([np.zeros(0), *(compared(own, column, against) for own in having)])
+        return np.concatenate(
+            [np.zeros(0), *(compared(columns, column, against) for columns in having)]
+        )
 
     def spread(self, traffic: Traffic, values: Floats) -> Floats:
         """Values by link of the traffic's network, as a column."""
@@ -129,7 +131,7 @@ class Atlas:
         return np.where(np.isfinite(column), column, np.nan)
 
     def _columns(self, traffic: Traffic) -> dict[str, Floats]:
-        own = {
+        by_name = {
             "flow": traffic.flow,
             "time": traffic.time,
             "free_flow_time": traffic.network.free_flow_time,
@@ -137,7 +139,7 @@ class Atlas:
             "saturation": traffic.saturation,
             **{f"class {n}": flow for n, flow in enumerate(traffic.class_flows.values())},
         }
-        return {name: self.spread(traffic, values) for name, values in own.items()}
+        return {name: self.spread(traffic, values) for name, values in by_name.items()}
 
 
 def letter(number: int) -> str:

@@ -13,8 +13,8 @@ from ...support.arrays import Flags, Floats, Indices
 from ..quantities import round_below, rounded
 from ..style import AS_TYPED, BLUE, FAINT, GREY, INK, WATER, line_key
 from ..traffic import Traffic
-from .layers import DELAY, Layer
 from .layout import Frame, Layout, halfway
+from .themes import DELAY, MapTheme
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -93,15 +93,15 @@ class Canvas:
             for colour, name in zip(scale.colours, scale.labels, strict=True)
         ]
 
-    def layer(self, layer: Layer, values: Floats, chosen: Indices | None = None) -> None:
+    def theme(self, theme: MapTheme, values: Floats, chosen: Indices | None = None) -> None:
         """A road shows the direction whose value is further from 0. `values` are by link."""
         links = np.flatnonzero(~np.isnan(values))
         links = links[np.argsort(-abs(values[links]), kind="stable")]
         links = links[np.sort(np.unique(self.layout.road[links], return_index=True)[1])][::-1]
-        roads, scale = self.layout.road[links], layer.scale
+        roads, scale = self.layout.road[links], theme.scale
         level = scale.classes(values[links])
         quiet = level == scale.quiet
-        width = self.widest * (0.3 + 0.7 * np.minimum(abs(values[links]) / layer.reach, 1))
+        width = self.widest * (0.3 + 0.7 * np.minimum(abs(values[links]) / theme.reach, 1))
         width[quiet] = 0.14 * self.widest
         minor = quiet & self.layout.is_connector[links]
         self.lines(roads[minor], FAINT, 0.3, 1)
@@ -156,7 +156,7 @@ class Canvas:
         fitting = [(n, across * size) for n, size in self.layout.ruler(units)]
         if not fitting:
             return
-        name, whole = next((own for own in fitting if own[1] >= 4), fitting[-1])
+        name, whole = next((unit for unit in fitting if unit[1] >= 4), fitting[-1])
         length = round_below(whole / 4)
         where: dict[str, Any] = {"transform": self.ax.transAxes, "color": INK, "zorder": 7}
         self.ax.plot(

@@ -23,13 +23,13 @@ def name_nodes(canvas: Canvas) -> None:
     nodes = canvas.layout.network.nodes.tolist()
     for node, point in zip(nodes, canvas.layout.points, strict=True):
         if len(nodes) <= _MOST_NAMED:
-            _put(canvas, str(node), point, (0, 0), size=8, bbox=_box("white", GREY))
+            _annotate(canvas, str(node), point, (0, 0), size=8, bbox=_box("white", GREY))
 
 
 def name_zones(canvas: Canvas, zones: Sequence[object], points: Floats) -> None:
     for zone, point in zip(zones, points, strict=True):
         if len(zones) <= _MOST_NAMED:
-            _put(canvas, str(zone), point, (0, 15), size=9)
+            _annotate(canvas, str(zone), point, (0, 15), size=9)
 
 
 def name_roads(canvas: Canvas, first: Indices) -> None:
@@ -48,14 +48,18 @@ def name_roads(canvas: Canvas, first: Indices) -> None:
             str(layout.network.name[links[at]]),
             np.reshape(list(named.values()), (-1, 2)),
         )
-        if is_inside[at] and name not in named and _room(spots[[at]], others, _APART)[0] >= _APART:
+        if (
+            is_inside[at]
+            and name not in named
+            and _clearance(spots[[at]], others, _APART)[0] >= _APART
+        ):
             named[name] = spots[at]
             angle = (
                 np.angle(complex(*steps[at] * (1, layout.aspect))) + np.pi / 2
             ) % np.pi - np.pi / 2
             paper = {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.85}
             look = {"size": 7.5, "rotation": np.degrees(angle), "bbox": paper}
-            _put(canvas, name, middles[at], (-11 * np.sin(angle), 11 * np.cos(angle)), **look)
+            _annotate(canvas, name, middles[at], (-11 * np.sin(angle), 11 * np.cos(angle)), **look)
 
 
 def letter_roads(canvas: Canvas, by_letter: Mapping[str, Indices], colour: str = BLUE) -> None:
@@ -77,14 +81,14 @@ def letter_roads(canvas: Canvas, by_letter: Mapping[str, Indices], colour: str =
         anchor = middles[np.linalg.norm(middles - middles.mean(axis=0), axis=1).argmin()]
         spots = canvas.on_paper(anchor) + offsets
         # Of the spots that are clear enough, the first wins, so a near one if possible.
-        best = (3 * _room(spots, placed, _ROOM) + _room(spots, obstacles, 14)).argmax()
+        best = (3 * _clearance(spots, placed, _ROOM) + _clearance(spots, obstacles, 14)).argmax()
         placed = np.vstack([placed, spots[best]])
         tie = {"arrowstyle": "-", "color": colour, "linewidth": 1, "shrinkA": 0, "shrinkB": 2}
         look = {"color": "white", "weight": "bold", "size": 9, "bbox": _box(colour, "white")}
-        _put(canvas, letter, anchor, tuple(offsets[best]), arrowprops=tie, **look)
+        _annotate(canvas, letter, anchor, tuple(offsets[best]), arrowprops=tie, **look)
 
 
-def _room(spots: Floats, others: Floats, enough: float) -> Floats:
+def _clearance(spots: Floats, others: Floats, enough: float) -> Floats:
     return np.asarray(np.linalg.norm(spots[:, None] - others, axis=2).min(axis=1, initial=enough))
 
 
@@ -92,6 +96,8 @@ def _box(fill: str, edge: str) -> dict[str, Any]:
     return {"boxstyle": "round,pad=0.25,rounding_size=0.6", "fc": fill, "ec": edge, "lw": 0.6}
 
 
-def _put(canvas: Canvas, text: str, at: Floats, offset: tuple[float, float], **look: Any) -> None:
+def _annotate(
+    canvas: Canvas, text: str, at: Floats, offset: tuple[float, float], **look: Any
+) -> None:
     look = {"color": INK, "ha": "center", "va": "center", "zorder": 6, **typeset(text), **look}
     canvas.ax.annotate(label(text), (at[0], at[1]), offset, textcoords="offset points", **look)

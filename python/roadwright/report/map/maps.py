@@ -97,13 +97,15 @@ def draw_change(canvas: Canvas, effects: Change, letters: Sequence[str]) -> Axes
         canvas.lines(unbuilt, FAINT, 0.8, 1, linestyles="--")
         canvas.key.append((line_key(FAINT, 1.2, linestyle="--"), "Not built"))
     canvas.arrows(traffic, chosen)
-    letter_roads(canvas, {own: part for own, part in zip(letters, by_decision, strict=True) if own})
+    letter_roads(
+        canvas, {letter: part for letter, part in zip(letters, by_decision, strict=True) if letter}
+    )
     return finished(canvas, effects.model.units)
 
 
 def name_projects(ax: Axes, effects: Change) -> None:
     pairs = zip(letters_of(effects), effects.names, strict=True)
-    if names := [(line_key("none"), f"{own}  {name}") for own, name in pairs if own]:
+    if names := [(line_key("none"), f"{letter}  {name}") for letter, name in pairs if letter]:
         add_legend(ax, names, loc="upper left", bbox_to_anchor=(1, 1), handlelength=0)
 
 

@@ -52,7 +52,7 @@ def packed(atlas: Atlas) -> str:
             vars(view) | {"columns": {key: arrays.real(c) for key, c in view.columns.items()}}
             for view in atlas.views
         ],
-        "layers": [asdict(layer) for layer in atlas.layers.values()],
+        "themes": [asdict(theme) for theme in atlas.themes.values()],
         "places": [vars(place) | {"links": place.links.tolist()} for place in atlas.places],
         "figures": list(atlas.figures.items()),
         **{key: getattr(atlas, key) for key in ("classes", "opening", "busiest", "marked")},

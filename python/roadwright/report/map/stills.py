@@ -45,27 +45,27 @@ def traffic_picture(atlas: Atlas, caption: str, traffic: Traffic) -> Picture:
     return overview(atlas, caption, draw)
 
 
-def layer_picture(
+def theme_picture(
     atlas: Atlas, name: str, view: View, *, marking: bool = True, dated: bool = True
 ) -> Picture:
     """One that is not `dated` is the same in every period."""
-    layer = atlas.layers[name]
+    theme = atlas.themes[name]
 
     def draw(canvas: Canvas) -> None:
         by_letter = _lettered_roads(atlas) if marking else {}
         chosen = np.unique(np.concatenate(list(by_letter.values()))) if by_letter else None
-        canvas.layer(layer, layer.values(view.columns), chosen)
+        canvas.theme(theme, theme.values(view.columns), chosen)
         if by_letter:
             canvas.key.append((outline_key(INK), atlas.marked))
         letter_roads(canvas, by_letter, INK)
         finished(canvas, atlas.units)
 
-    return overview(atlas, layer.legend + when(view) * dated, draw)
+    return overview(atlas, theme.legend + when(view) * dated, draw)
 
 
 def close_ups(atlas: Atlas, name: str, shown: Sequence[tuple[int, View, str]]) -> list[Block]:
     """Of each place, by its number, in a view and with a line of detail. One legend serves all."""
-    layer, layout = atlas.layers[name], atlas.layout
+    theme, layout = atlas.themes[name], atlas.layout
 
     def close_up(number: int, view: View, detail: str) -> Picture:
         place = atlas.places[number]
@@ -73,7 +73,7 @@ def close_ups(atlas: Atlas, name: str, shown: Sequence[tuple[int, View, str]]) -
 
         def draw(ax: Axes) -> None:
             canvas = Canvas(ax, layout, atlas.rivers, frame)
-            canvas.layer(layer, layer.values(view.columns), np.unique(layout.road[place.links]))
+            canvas.theme(theme, theme.values(view.columns), np.unique(layout.road[place.links]))
             canvas.scale_bar(atlas.units)
             name_nodes(canvas)
             name_roads(canvas, np.unique(layout.road[place.links]))
@@ -83,12 +83,12 @@ def close_ups(atlas: Atlas, name: str, shown: Sequence[tuple[int, View, str]]) -
 
     def legend(ax: Axes) -> None:
         ax.set_axis_off()
-        key = list(zip(map(line_key, layer.scale.colours), layer.scale.labels, strict=False))
+        key = list(zip(map(line_key, theme.scale.colours), theme.scale.labels, strict=False))
         add_legend(ax, [*key, (outline_key(INK), atlas.marked)], ncols=4, loc="center left")
 
     return [
-        Group("gallery", [close_up(*own) for own in shown]),
-        picture(layer.legend, legend, (6.0, 0.4)),
+        Group("gallery", [close_up(*spot) for spot in shown]),
+        picture(theme.legend, legend, (6.0, 0.4)),
     ]
 
 

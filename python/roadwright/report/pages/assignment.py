@@ -31,8 +31,8 @@ from ..blocks import (
 )
 from ..map import stills
 from ..map.atlas import VALUE, Atlas
-from ..map.layers import amount_layer
 from ..map.layout import Layout
+from ..map.themes import amount_theme
 from ..page import page
 from ..quantities import Measure, percent, rounded
 from ..traffic import Traffic
@@ -64,7 +64,7 @@ class AssignmentPage:
         self.atlas = Atlas(Layout(model.network), model.units, rivers, marked="Most time lost")
         for traffic in traffics:
             self.atlas.add_view(traffic, period=str(traffic.scenario) if self.when else "")
-        self.atlas.add_usual_layers(congestible=self.main.is_congestible)
+        self.atlas.add_usual_themes(congestible=self.main.is_congestible)
 
     def text(self, trips: float) -> str:
         """`trips` are those between zones in the busiest period."""
@@ -109,9 +109,9 @@ class AssignmentPage:
         caption = "Traffic: wider roads carry more" + stills.when(view)
         pictures = [stills.traffic_picture(atlas, caption, self.main)]
         pictures += [
-            stills.layer_picture(atlas, name, view, marking=False)
+            stills.theme_picture(atlas, name, view, marking=False)
             for name in (VALUE, _SELECTED)
-            if name in atlas.layers and atlas.layers[name].column in view.columns
+            if name in atlas.themes and atlas.themes[name].column in view.columns
         ]
         return Section("The map", stills.map_blocks(atlas, pictures))
 
@@ -167,7 +167,7 @@ class AssignmentPage:
             view.columns["selected"] = atlas.spread(traffic, each.flow)
         legend = atlas.figures["selected"] = "Vehicles that use the selected link"
         flows = atlas.everywhere("selected")
-        atlas.add(amount_layer(_SELECTED, legend, "selected", flows, sparse=True))
+        atlas.add(amount_theme(_SELECTED, legend, "selected", flows, sparse=True))
         atlas.opening = _SELECTED
         links = positions(network.link_ids, own.links)
         named = listing(link_name(network, link) for link in links.tolist())

@@ -23,7 +23,7 @@ from ..blocks import (
 )
 from ..charts.searches import chart
 from ..map.atlas import Atlas
-from ..map.layers import GEH
+from ..map.themes import GEH
 from ..pictures import picture
 from ..quantities import percent
 from ..style import BLUE, GREY
@@ -48,7 +48,7 @@ def fit_facts(counts: CountComparison) -> list[Fact]:
 
 
 def count_section(counts: CountComparison, atlas: Atlas) -> Section:
-    """Also gives the atlas a layer of the counts."""
+    """Also gives the atlas a theme of the counts."""
     table = counts.links
     links = positions(atlas.layout.network.link_ids, table["link"])
     members = counted_links(counts)

@@ -31,8 +31,8 @@ from ..effects import Change, Effects
 from ..export import tables
 from ..map import stills
 from ..map.atlas import FLOW_CHANGE, Atlas, View, letter
-from ..map.layers import TIME_CHANGE
 from ..map.maps import draw_change, draw_zones, zone_changes
+from ..map.themes import TIME_CHANGE
 from ..quantities import Measure, counted
 from ..traffic import Traffic
 from .counts import count_section
@@ -47,12 +47,12 @@ _NO_CHANGE = 0.005
 
 class ChangePage(DesignPage):
     """Attributes:
-    close_layer: What the close-ups show.
+    close_theme: What the close-ups show.
     is_in_time: Whether links cost time, in the model's unit.
     places: By part of the change: its number in the atlas, if it has links.
     """
 
-    close_layer = FLOW_CHANGE
+    close_theme = FLOW_CHANGE
     is_in_time = False
     change: Change
     places: list[int | None]
@@ -93,7 +93,7 @@ class ChangePage(DesignPage):
 
     def fill(self, atlas: Atlas) -> None:
         self.add_views(atlas)
-        atlas.add_usual_layers(congestible=self.change.after.is_congestible)
+        atlas.add_usual_themes(congestible=self.change.after.is_congestible)
         parts = zip(self.change.names, self.change.links, self.letters, strict=True)
         self.places = [atlas.place(*part) for part in parts]
 
@@ -135,10 +135,10 @@ class ChangePage(DesignPage):
             f"{caption}: wider roads carry more{stills.when(view)}",
             lambda canvas: draw_change(canvas, self.change, self.letters),
         )
-        if FLOW_CHANGE in atlas.layers and self.change.before.network.num_links:
-            yield stills.layer_picture(atlas, FLOW_CHANGE, view)
+        if FLOW_CHANGE in atlas.themes and self.change.before.network.num_links:
+            yield stills.theme_picture(atlas, FLOW_CHANGE, view)
             if self.change.after.is_congestible:
-                yield stills.layer_picture(atlas, TIME_CHANGE.name, view)
+                yield stills.theme_picture(atlas, TIME_CHANGE.name, view)
 
     def map_notes(self) -> Iterator[Note]:
         yield from ()
@@ -150,7 +150,7 @@ class ChangePage(DesignPage):
             if place is not None and self.letters[part]
         ]
         shown.sort(key=lambda own: (len(name := atlas.places[own[0]].letter), name))
-        blocks = stills.close_ups(atlas, self.close_layer, shown) if shown else []
+        blocks = stills.close_ups(atlas, self.close_theme, shown) if shown else []
         return Section(f"Each {self.wording.noun}, close up", blocks)
 
     def caption(self, part: int) -> str:

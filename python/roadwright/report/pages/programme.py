@@ -30,7 +30,7 @@ from ..charts.schedule import Works, draw_timeline, draw_years
 from ..effects import Effects
 from ..map import stills
 from ..map.atlas import Atlas, View, letter
-from ..map.layers import STAGES, stage_layer
+from ..map.themes import STAGES, stage_theme
 from ..pictures import picture
 from ..quantities import Measure, counted, rounded
 from .candidates import CandidatesPage
@@ -105,14 +105,14 @@ class ProgrammePage(CandidatesPage):
                 )
                 drawn = np.isfinite(view.columns["flow"]) | (paid > 0) & (paid <= number)
                 view.columns["stage"] = np.where(drawn, paid * (paid <= number), np.nan)
-        atlas.add(stage_layer(list(map(str, years))))
+        atlas.add(stage_theme(list(map(str, years))))
 
     def fill(self, atlas: Atlas) -> None:
         super().fill(atlas)
         for place, option in zip(self.places, self.options.tolist(), strict=True):
             if place is not None:
                 atlas.places[place].stage = self.stages.index(option)
-        atlas.opening = STAGES if STAGES in atlas.layers else atlas.opening
+        atlas.opening = STAGES if STAGES in atlas.themes else atlas.opening
 
     def main_view(self, atlas: Atlas) -> View:
         return atlas.views[-len(self.change.scenarios)]
@@ -183,8 +183,8 @@ class ProgrammePage(CandidatesPage):
         return Table(columns, places=[self.places[part] for part in order])
 
     def pictures(self, atlas: Atlas) -> Iterator[Picture]:
-        if STAGES in atlas.layers:
-            yield stills.layer_picture(atlas, STAGES, self.main_view(atlas), dated=False)
+        if STAGES in atlas.themes:
+            yield stills.theme_picture(atlas, STAGES, self.main_view(atlas), dated=False)
         yield from super().pictures(atlas)
 
     def map_notes(self) -> Iterator[Note]:

@@ -18,7 +18,7 @@ from ..effects import Widened
 from ..export.folder import INPUT_NAMES
 from ..map import stills
 from ..map.atlas import Atlas, letter
-from ..map.layers import amount_layer
+from ..map.themes import amount_theme
 from ..quantities import Measure, counted, percent, rounded
 from .design import Settings
 from .network import ChangePage
@@ -30,7 +30,7 @@ _LETTERED = 8
 class WideningPage(ChangePage):
     problem: Widening
     also = INPUT_NAMES
-    close_layer = _ADDED
+    close_theme = _ADDED
     is_in_time = True
     told_above = ("The money",)
 
@@ -59,7 +59,7 @@ class WideningPage(ChangePage):
             view.columns["added"] = np.where(np.isnan(view.columns["flow"]), np.nan, added)
         if added.any():
             atlas.figures["added"] = atlas.opening = _ADDED
-            atlas.add(amount_layer(_ADDED, _ADDED, "added", added, sparse=True))
+            atlas.add(amount_theme(_ADDED, _ADDED, "added", added, sparse=True))
 
     def sentence(self) -> str:
         if not self.result.chosen:
@@ -95,8 +95,8 @@ class WideningPage(ChangePage):
             yield self._table(_LETTERED)
 
     def pictures(self, atlas: Atlas) -> Iterator[Picture]:
-        if _ADDED in atlas.layers:
-            yield stills.layer_picture(atlas, _ADDED, self.main_view(atlas), dated=False)
+        if _ADDED in atlas.themes:
+            yield stills.theme_picture(atlas, _ADDED, self.main_view(atlas), dated=False)
         yield from super().pictures(atlas)
 
     def close_ups(self, atlas: Atlas) -> Section:

@@ -23,26 +23,26 @@ class Explorer {
   offerChoices() {
     const { atlas } = this;
     const distinct = (key) => [...new Set(atlas.views.map((view) => view[key]))];
-    const layers = atlas.layers.map((layer) => layer.name);
-    this.choices = { layer: layers, class: ["All", ...atlas.classes], period: distinct("period"), stage: distinct("stage") };
+    const themes = atlas.themes.map((theme) => theme.name);
+    this.choices = { layer: themes, class: ["All", ...atlas.classes], period: distinct("period"), stage: distinct("stage") };
     for (const [key, names] of Object.entries(this.choices)) {
       const select = byId(`map-${key}`);
       select.append(...names.map((name) => element("option", name)));
       select.parentNode.hidden = names.length < 2;
       select.addEventListener("change", () => this.restyle());
     }
-    byId("map-layer").selectedIndex = layers.indexOf(atlas.opening);
+    byId("map-layer").selectedIndex = themes.indexOf(atlas.opening);
     byId("map-stage").selectedIndex = this.choices.stage.length - 1;
   }
 
   restyle() {
     const { atlas, choices } = this;
     const chosen = (key) => byId(`map-${key}`).selectedIndex;
-    const layer = atlas.layers[chosen("layer")], vehicles = chosen("class") - 1;
+    const theme = atlas.themes[chosen("layer")], vehicles = chosen("class") - 1;
     this.view = atlas.views.find((view) => ["period", "stage"].every((key) => view[key] === choices[key][chosen(key)]));
-    this.style = styled(atlas, this.roads, this.view, layer, vehicles < 0 ? "" : `class ${vehicles}`);
+    this.style = styled(atlas, this.roads, this.view, theme, vehicles < 0 ? "" : `class ${vehicles}`);
     this.lettered = atlas.places.filter((place) => place.letter && place.stage <= chosen("stage"));
-    showLegend(layer, atlas.classes[vehicles] ?? "", this.lettered.length ? atlas.marked : "");
+    showLegend(theme, atlas.classes[vehicles] ?? "", this.lettered.length ? atlas.marked : "");
     this.select(this.link, this.place);
   }
 

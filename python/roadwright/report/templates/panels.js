@@ -8,19 +8,19 @@ function figure(value) {
   return (Math.abs(value) < 1e-9 ? 0 : value).toLocaleString("en", digits);
 }
 
-function showLegend(layer, vehicles, marked) {
+function showLegend(theme, vehicles, marked) {
   const row = (label, colour) => {
     const swatch = element("i", "", colour ? "" : "outline"), line = element("div");
     if (colour) swatch.style.background = colour;
     line.append(swatch, label);
     return line;
   };
-  const isOfFlow = layer.column === "flow";
+  const isOfFlow = theme.column === "flow";
   byId("map-legend").replaceChildren(
-    element("strong", layer.legend + (isOfFlow && vehicles ? `: ${vehicles}` : "")),
-    ...layer.scale.labels.map((label, step) => row(label, layer.scale.colours[step])),
+    element("strong", theme.legend + (isOfFlow && vehicles ? `: ${vehicles}` : "")),
+    ...theme.scale.labels.map((label, step) => row(label, theme.scale.colours[step])),
     ...(marked ? [row(marked)] : []),
-    ...(layer.reach || isOfFlow ? [] : [element("div", `Width shows flow${vehicles && `: ${vehicles}`}`, "detail")]),
+    ...(theme.reach || isOfFlow ? [] : [element("div", `Width shows flow${vehicles && `: ${vehicles}`}`, "detail")]),
   );
 }
 

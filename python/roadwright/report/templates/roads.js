@@ -1,4 +1,4 @@
-// The links' lines, and how a layer colours them.
+// The links' lines, and how a theme colours them.
 
 class Roads {
   constructor(atlas) {
@@ -53,7 +53,7 @@ class Roads {
     const step = (at) => Math.hypot(x[at + 1] - x[at], y[at + 1] - y[at]);
     const last = this.ends[link] - 2;
     let length = 0, at = this.first(link);
-    for (let own = at; own <= last; own++) length += step(own);
+    for (let point = at; point <= last; point++) length += step(point);
     let left = length / 2;
     while (at < last && left > step(at)) left -= step(at++);
     const dx = (x[at + 1] - x[at]) / (step(at) || 1), dy = (y[at + 1] - y[at]) / (step(at) || 1);
@@ -68,28 +68,28 @@ class Roads {
   }
 }
 
-// By link: its class on the layer's scale (-1 if it is not drawn), its weight from 0 to 1, and
-// whether it is alone on its road or has no way back. The values are those of layers.py.
-function styled(atlas, roads, view, layer, vehicles) {
+// By link: its class on the theme's scale (-1 if it is not drawn), its weight from 0 to 1, and
+// whether it is alone on its road or has no way back. The values are those of themes.py.
+function styled(atlas, roads, view, theme, vehicles) {
   const column = (name) =>
     atlas.column(view, vehicles ? name.replace(/^flow/, vehicles) : name) ??
     new Float32Array(roads.count).fill(NaN);
-  const own = column(layer.column), flow = column("flow");
-  const other = layer.against && column(layer.against);
-  const { breaks, quiet } = layer.scale;
+  const shown = column(theme.column), flow = column("flow");
+  const other = theme.against && column(theme.against);
+  const { breaks, quiet } = theme.scale;
   const level = new Int16Array(roads.count).fill(-1), weight = new Float32Array(roads.count);
   const sharing = new Uint16Array(roads.count), ways = new Set();
   const way = (link, from, to) => JSON.stringify([atlas.texts[from][link], atlas.texts[to][link]]);
   for (let link = 0; link < roads.count; link++) {
-    let value = own[link];
-    if (other && layer.relative) value = other[link] > 0 ? value / other[link] - 1 : value * 0;
+    let value = shown[link];
+    if (other && theme.relative) value = other[link] > 0 ? value / other[link] - 1 : value * 0;
     else if (other && !(isNaN(value) && isNaN(other[link]))) value = (value || 0) - (other[link] || 0);
     if (isNaN(value) && isNaN(flow[link])) continue;
     let step = 0;
     while (step < breaks.length && value >= breaks[step]) step++;
     level[link] = isNaN(value) ? quiet : step;
-    if (!layer.reach) weight[link] = flow[link] / atlas.busiest;
-    else if (level[link] !== quiet) weight[link] = 0.2 + 0.8 * Math.min(Math.abs(value) / layer.reach, 1);
+    if (!theme.reach) weight[link] = flow[link] / atlas.busiest;
+    else if (level[link] !== quiet) weight[link] = 0.2 + 0.8 * Math.min(Math.abs(value) / theme.reach, 1);
     sharing[roads.road[link]]++;
     if (!isNaN(flow[link])) ways.add(way(link, "from", "to"));
   }
@@ -97,7 +97,7 @@ function styled(atlas, roads, view, layer, vehicles) {
     level,
     weight,
     flow,
-    scale: layer.scale,
+    scale: theme.scale,
     isAlone: (link) => sharing[roads.road[link]] < 2,
     isOneWay: (link) => !isNaN(flow[link]) && !ways.has(way(link, "to", "from")),
   };

@@ -50,14 +50,16 @@ def running_in_child(
     except OSError as error:
         raise RoadwrightError(f"cannot start a process for HiGHS: {error}") from None
     try:
-        threading.Thread(target=_converse, args=(child, task, messages), daemon=True).start()
+        threading.Thread(
+            target=_exchange_messages, args=(child, task, messages), daemon=True
+        ).start()
         yield messages
     finally:
         child.kill()
         child.wait()
 
 
-def _converse(
+def _exchange_messages(
     child: subprocess.Popen[bytes], task: object, messages: queue.SimpleQueue[Message]
 ) -> None:
     """Always ends with an error, which is read only if the child gave no answer before it."""
@@ -73,11 +75,11 @@ def _converse(
             while True:
                 messages.put(pickle.load(child.stdout))
         listener.join()
-        messages.put(_ending(child.wait(), b"".join(printed)))
+        messages.put(_exit_error(child.wait(), b"".join(printed)))
     except pickle.UnpicklingError as error:
         # A signal may have cut a message short. Otherwise the child ends with its input.
         garbled = RoadwrightError(f"what HiGHS's process sent cannot be read: {error}")
-        messages.put(_ending(child.returncode, b"") if child.wait() < 0 else garbled)
+        messages.put(_exit_error(child.returncode, b"") if child.wait() < 0 else garbled)
     except Exception as error:
         messages.put(_described(error))
 
@@ -88,7 +90,7 @@ def _drain(stream: IO[bytes], lines: deque[bytes]) -> None:
         lines.extend(stream)
 
 
-def _ending(code: int, printed: bytes) -> RoadwrightError:
+def _exit_error(code: int, printed: bytes) -> RoadwrightError:
     how = f"ended with exit code {code}"
     if code < 0:
         names = {member.value: member.name for member in signal.Signals}

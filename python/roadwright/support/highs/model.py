@@ -74,13 +74,12 @@ class Model:
 
 @dataclass(frozen=True)
 class Solution:
-    """Where a solve stands. `values` is the best point so far, and `duals` are an LP's, by row."""
+    """Where a solve stands. `values` is the best point so far."""
 
     status: Literal["optimal", "infeasible", "stopped"] = "stopped"
     values: Floats | None = None
     objective: float = math.inf
     bound: float = -math.inf
-    duals: Floats | None = None
 
 
 def _flat(*arrays: ArrayLike) -> list[NDArray[Any]]:

@@ -109,7 +109,7 @@ def _run(
     if is_mip:
         return replace(solution, bound=info.mip_dual_bound)
     if status == "kOptimal":
-        return replace(solution, bound=solution.objective, duals=np.array(found.row_dual))
+        return replace(solution, bound=solution.objective)
     return solution
 
 

@@ -37,7 +37,7 @@ class Scale:
 
 
 @dataclass(frozen=True)
-class Layer:
+class MapTheme:
     """Shows a `column`; or that less the column `against`; or, if `relative`, over it less 1.
 
     Attributes:
@@ -61,17 +61,17 @@ def compared(
     columns: Mapping[str, Floats], column: str, against: str = "", *, relative: bool = False
 ) -> Floats:
     """By link. NaN for one that has no such value; roads.js does the same."""
-    own = columns[column]
+    values = columns[column]
     if not against:
-        return own
+        return values
     other = columns[against]
     if relative:
-        return np.asarray(np.divide(own, other, out=own * 0 + 1, where=other > 0) - 1)
-    absent = np.isnan(own) & np.isnan(other)
-    return np.where(absent, np.nan, np.nan_to_num(own) - np.nan_to_num(other))
+        return np.asarray(np.divide(values, other, out=values * 0 + 1, where=other > 0) - 1)
+    absent = np.isnan(values) & np.isnan(other)
+    return np.where(absent, np.nan, np.nan_to_num(values) - np.nan_to_num(other))
 
 
-DELAY = Layer(
+DELAY = MapTheme(
     "Delay",
     "Delay on top of free-flow time",
     Scale(
@@ -83,7 +83,7 @@ DELAY = Layer(
     "free_flow_time",
     relative=True,
 )
-TIME_CHANGE = Layer(
+TIME_CHANGE = MapTheme(
     "Change in time",
     "Change in the time to drive a link",
     Scale(
@@ -100,7 +100,7 @@ TIME_CHANGE = Layer(
     relative=True,
     reach=0.3,
 )
-GEH = Layer(
+GEH = MapTheme(
     "Counts",
     "GEH of the model against the count",
     Scale(
@@ -113,18 +113,18 @@ GEH = Layer(
 )
 
 
-def amount_layer(name: str, legend: str, column: str, values: Floats, *, sparse: bool) -> Layer:
+def amount_theme(name: str, legend: str, column: str, values: Floats, *, sparse: bool) -> MapTheme:
     """For values from 0 up. If they are `sparse`, the links with none are a class of their own."""
     reach = _reach(values)
     breaks = sorted({round_below(reach * share) for share in (0.08, 0.2, 0.5, 1)})
     labels = [f"under {rounded(breaks[0])}", *_ranges(breaks)]
     if not sparse:
-        return Layer(name, legend, Scale(breaks, _BLUES, labels), column)
+        return MapTheme(name, legend, Scale(breaks, _BLUES, labels), column)
     scale = Scale([reach * 1e-6, *breaks[1:]], (QUIET, *_BLUES[1:]), _sparse_labels(breaks[1:]))
-    return Layer(name, legend, scale, column, reach=reach)
+    return MapTheme(name, legend, scale, column, reach=reach)
 
 
-def signed_layer(
+def signed_theme(
     name: str,
     legend: str,
     columns: tuple[str, str],
@@ -132,7 +132,7 @@ def signed_layer(
     words: tuple[str, str],
     *,
     more_is_blue: bool = False,
-) -> Layer:
+) -> MapTheme:
     """`words` are for values below 0 and above it."""
     reach = _reach(values)
     steps = [round_below(reach * share) for share in (0.04, 0.2, 0.8)]
@@ -143,19 +143,19 @@ def signed_layer(
         [*below[::-1], f"within {rounded(steps[0])}", *above],
         quiet=3,
     )
-    return Layer(name, legend, scale, *columns, reach=reach)
+    return MapTheme(name, legend, scale, *columns, reach=reach)
 
 
 def stage_colour(stage: int) -> str:
     return _OF_STAGES[stage % len(_OF_STAGES)]
 
 
-def stage_layer(labels: Sequence[str]) -> Layer:
+def stage_theme(labels: Sequence[str]) -> MapTheme:
     """The column `stage` counts from 1, and is 0 for a link that no project touches."""
     colours = list(map(stage_colour, range(len(labels))))
     breaks = [stage + 0.5 for stage in range(len(labels))]
     scale = Scale(breaks, [QUIET, *colours], ["unchanged", *labels])
-    return Layer(STAGES, "Funding stage", scale, "stage", reach=1.0)
+    return MapTheme(STAGES, "Funding stage", scale, "stage", reach=1.0)
 
 
 def _reach(values: Floats) -> float:

@@ -97,7 +97,7 @@ def _run(
     if status == "kModelEmpty":
         lower, upper = model.rows()
         if (lower <= 0).all() and (upper >= 0).all():
-            return Solution("optimal", np.zeros(0), model.offset, model.offset, 0 * lower.clip(0))
+            return Solution("optimal", np.zeros(0), model.offset, model.offset)
     if status in ("kInfeasible", "kUnboundedOrInfeasible", "kObjectiveBound", "kModelEmpty"):
         return Solution("infeasible", bound=math.inf)
     if status != "kOptimal" and not status.endswith("Limit"):

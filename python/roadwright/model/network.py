@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from copy import copy
 from pathlib import Path
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, RowError
+from ..errors import InputError
 from ..support.arguments import number, require_type, whole_number
 from ..support.arrays import (
     Flags,
@@ -35,6 +34,7 @@ from .curves import BPR_DEFAULTS, checked_curves, completed, function_numbers
 from .link_finder import LinkFinder
 from .link_frames import links_of_frame
 from .lookup import Lookup
+from .network_ids import checked_coordinates, checked_zones, unique_link_ids
 from .topology import Topology
 from .turns import Turns
 from .units import Units
@@ -173,8 +173,8 @@ class Network:
         self.first_thru_node = first_thru_node
         through = self._through_flags(id_column("no_through_nodes", list(no_through_nodes)))
         self.topology = Topology(self._ends[0], self._ends[1], through)
-        self.coordinates = _checked_coordinates(coordinates or {})
-        self.zones = _checked_zones(zones or {})
+        self.coordinates = checked_coordinates(coordinates or {})
+        self.zones = checked_zones(zones or {})
         self.toll_factor = number("toll_factor", toll_factor)
         self.distance_factor = number("distance_factor", distance_factor)
         self.demand_multiplier = number("demand_multiplier", demand_multiplier)
@@ -214,7 +214,7 @@ class Network:
         ids = table_column(
             table, given.get("link_ids"), ("link_ids", "link"), np.arange(1, links + 1)
         )
-        self.link_ids: Ids = _unique_link_ids(ids, links)
+        self.link_ids: Ids = unique_link_ids(ids, links)
 
     def _set_columns(self, table: Any, given: Mapping[str, Any], tolls: Mapping[str, Any]) -> None:
         links, describe = self.num_links, self.describe_link
@@ -273,7 +273,7 @@ class Network:
         """
         if changes.keys() == {"zones"}:
             changed = copy(self)
-            changed.zones = _checked_zones(changes["zones"] or {})
+            changed.zones = checked_zones(changes["zones"] or {})
             return changed
         columns = link_table(self)
         if "link_ids" in changes:
@@ -396,39 +396,3 @@ def usual_value(column: str) -> float | str:
 def _taken(values: Any, column: str, rows: Indices) -> Any:
     """The row -1 is a new link."""
     return np.append(values, np.array([usual_value(column)], dtype=values.dtype))[rows]
-
-
-def _unique_link_ids(values: ArrayLike, links: int) -> Ids:
-    ids = id_column("link_ids", values)
-    if len(ids) != links:
-        raise InputError(f"link_ids must hold {links} values, not {len(ids)}")
-    repeats = np.flatnonzero(positions(ids, ids) != np.arange(links))
-    if len(repeats):
-        row = int(repeats[0])
-        complaint = f"the link id {ids[row]} is used twice"
-        complaint += ". To number the links by their rows, leave that column out or --ignore it"
-        raise RowError(f"row {row + 1}: {complaint}", row, "link_ids", complaint)
-    return ids
-
-
-def _checked_zones(given: Mapping[Any, Id]) -> dict[Id, Id]:
-    if not isinstance(given, Mapping):
-        raise InputError("zones must map each zone id to a node id")
-    zones, nodes = (id_column("zones", list(ids)).tolist() for ids in (given, given.values()))
-    for node, count in Counter(nodes).most_common(1):
-        if count > 1:
-            raise InputError(f"zones: node {node} is the node of {count} zones")
-    return dict(zip(zones, nodes, strict=True))
-
-
-def _checked_coordinates(given: Mapping[Any, tuple[float, float]]) -> dict[Id, tuple[float, float]]:
-    if not given:
-        return {}
-    try:
-        points = np.array(list(given.values()), dtype=np.float64).reshape(len(given), 2)
-    except (TypeError, ValueError, AttributeError):
-        raise InputError("coordinates must map each node id to two numbers") from None
-    ids = id_column("coordinates", list(given)).tolist()
-    for row in np.flatnonzero(~np.isfinite(points).all(axis=1)):
-        raise InputError(f"the coordinates of node {ids[row]} are not finite")
-    return dict(zip(ids, zip(*points.T.tolist(), strict=True), strict=True))

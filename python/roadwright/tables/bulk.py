@@ -54,8 +54,10 @@ def _guessed_kinds(
         return ""
     columns = list(zip(*sample, strict=True))
     numbers = [cell for at in numeric for cell in columns[at]]
-    marks = {source.decimal} if source.decimal else proven_marks(numbers)
     is_plain = header.grid.delimiter == "," and not any("," in cell for cell in numbers)
+    # Without a comma, only points between thousands can speak against a decimal point.
+    telling = [cell for cell in numbers if cell.count(".") > 1] if is_plain else numbers
+    marks = {source.decimal} if source.decimal else proven_marks(telling)
     has_point = marks == {"."} or (not marks and is_plain)
 
     def kind(at: int) -> str:

@@ -50,6 +50,8 @@ class Naming:
     ignore: Collection[str] = ()
 
     def ignores(self, name: str) -> bool:
+        if not self.ignore:
+            return False
         stem = name.removesuffix(".csv")
         return any(keyword(given.removesuffix(".csv")) == keyword(stem) for given in self.ignore)
 

@@ -21,6 +21,8 @@ _NO_IDS = frozenset(("-99", "-999", "-9999", "-99999", "None", "none", "TBD", "t
 _ROUNDED = re.compile(r"-?[1-9]([.,][0-9]+)?[eE]\+?[1-9][0-9]")
 # The largest numbers of common types and of DBF fields.
 _LARGEST = {2**bits - 1 for bits in (15, 16, 31, 32, 63)} | {10**9 - 1, 10**10 - 1}
+# These have too many digits to be read as numbers.
+_LONG_LIMITS = frozenset(map(str, (2**63 - 1, 2**64 - 1, -(2**63))))
 # With so many ids, chance cannot make all of them round numbers.
 _MANY_IDS = 12
 # A corner such as "to\from", "destination" or "D/O".
@@ -49,11 +51,10 @@ def warn_of_typos(ids: Mapping[str, Id], place: Callable[[str], str]) -> None:
 def spoilt_id(numbers: Ids, names: Collection[str] = ()) -> tuple[str, str] | None:
     """An id that has lost digits, so that several may have become one; and what to say of it."""
     result = "so different ids may have become one. Export the ids again, as text"
-    for name in names:
-        if _ROUNDED.fullmatch(name):
-            return name, f"the id {name} has been rounded, as spreadsheets do, {result}"
-        if name in (str(2**63 - 1), str(2**64 - 1), str(-(2**63))):
-            return name, f"the id {name} is the limit of a type of number, {result}"
+    for name in filter(_ROUNDED.fullmatch, names):
+        return name, f"the id {name} has been rounded, as spreadsheets do, {result}"
+    for name in _LONG_LIMITS.intersection(names):
+        return name, f"the id {name} is the limit of a type of number, {result}"
     highest, lowest = int(numbers.max(initial=0)), int(numbers.min(initial=0))
     is_clipped = highest in _LARGEST and (highest > 2**16 or not (numbers == highest - 1).any())
     if is_clipped or -lowest - 1 in _LARGEST:

@@ -47,7 +47,7 @@ def write_demo(folder: Path) -> None:
     write_csv(folder / "model" / "nodes.csv", tables.nodes())
     write_csv(folder / "model" / "turns.csv", tables.turns())
     write_csv(folder / "model" / "demand.csv", tables.trips())
-    write_csv(folder / "model" / "projects.csv", tables.timed_projects())
+    write_csv(folder / "model" / "projects.csv", tables.schemes())
     write_csv(folder / "model" / "counts.csv", tables.counts(rw.read_model(folder / "model.toml")))
 
 

@@ -84,7 +84,7 @@ def _write_all(folder: Path) -> None:
 
     _write_workbook(folder / "trips_2026.xlsx", "Trips", tables.trips())
     _write_workbook(folder / "trips_2045.xlsx", "Trips", tables.trips(tables.GROWTH_BY_2045))
-    _write_workbook(folder / "schemes.xlsx", "Schemes", tables.timed_projects())
+    _write_workbook(folder / "schemes.xlsx", "Schemes", tables.schemes())
     write_csv(folder / "turns.csv", tables.turns())
     model = read_model(write_text(folder / FINISHED_MODEL, _MODEL))
     write_csv(folder / "counts.csv", tables.counts(model))

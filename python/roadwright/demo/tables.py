@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 from ..assignment.equilibrium import assign
 from ..model.model import Model
-from ..model.projects import Project
+from ..model.projects import LinkChange, Project
+from ..support.ids import Id
 from . import town
 
 Table = dict[str, list[Any]]
@@ -72,6 +73,18 @@ _TURNS = [
     ((7, 2), (7, 1), (6, 1), 0.4, None),
 ]
 _COUNTED = ("Bridge", "High Street", "West Road", "Market Street", "Foundry Road")
+_SCHEME_HEADINGS = (
+    "project cost action along from to two_way capacity capacity_multiplier free_flow_time length "
+    "group requires build_years"
+)
+# The schemes have this second phase in place of one of the town's projects.
+_LEFT_OUT = "Widen Orchard Road"
+_SECOND_PHASE = {
+    **{"project": "Foundry Road, phase 2", "cost": 7e6, "action": "change", "two_way": "yes"},
+    **{"along": "Foundry Road", "from": "Quay Lane", "to": "Tanner Lane"},
+    **{"capacity_multiplier": 1.5, "requires": "Widen Foundry Road", "build_years": 1},
+}
+_NEW_ROADS = {"Bypass, eastern leg": "Eastern Bypass"}
 
 
 def links() -> Table:
@@ -154,15 +167,58 @@ def projects(candidates: Sequence[Project]) -> Table:
     return _table("project cost action from to capacity free_flow_time length group requires", rows)
 
 
-def timed_projects() -> Table:
-    """In pounds. A widening takes a year to build, and a new road two."""
-    in_pounds = [replace(project, cost=project.cost * 1e6) for project in town.projects()]
-    years = [
-        None if row else 1 + any(change.action == "add" for change in project.changes)
-        for project in in_pounds
-        for row in range(len(project.changes))
-    ]
-    return projects(in_pounds) | {"build_years": years}
+def schemes() -> Table:
+    """The town's list as a planner writes it: by street, in pounds, and with a second phase.
+
+    A widening takes a year to build, and a new road two.
+    """
+    rows: list[dict[str, Any]] = []
+    for project in (project for project in town.projects() if project.name != _LEFT_OUT):
+        first, *others = _scheme_rows(project)
+        first |= {"cost": project.cost * 1e6, "group": project.group}
+        first |= {
+            "requires": ";".join(project.requires),
+            "build_years": 1 + (first["action"] == "add"),
+        }
+        rows += [{"project": project.name, "two_way": "yes"} | row for row in (first, *others)]
+        rows += [_SECOND_PHASE] * (project.name == _SECOND_PHASE["requires"])
+    return _table(_SCHEME_HEADINGS, [list(map(row.get, _SCHEME_HEADINGS.split())) for row in rows])
+
+
+def _scheme_rows(project: Project) -> Iterator[dict[str, Any]]:
+    """A row for each new link, and one for all that is done along a street."""
+    labels = town.street_labels()
+
+    def streets_at(node: Id | None) -> list[str]:
+        return sorted({name for ends, (name, _) in labels.items() if node in ends})
+
+    # The changes come in pairs, the second of which is the way back.
+    for action, grouped in groupby(project.changes[::2], lambda change: change.action):
+        changes = list(grouped)
+        if action == "add":
+            for change in changes:
+                ends = change.from_node, change.to_node
+                start, end = (" & ".join(streets_at(node)[:2]) or node for node in ends)
+                along = _NEW_ROADS.get(project.name, project.name.partition(",")[0])
+                yield {
+                    "action": action,
+                    "along": along,
+                    "from": start,
+                    "to": end,
+                } | change.parameters
+            continue
+        street = next(name for (a, b), (name, _) in labels.items() if (a, b) == _ends(changes[0]))
+        start, end = (
+            next(name for name in streets_at(node) if name != street and "Bridge" not in name)
+            for node in (changes[0].from_node, changes[-1].to_node)
+        )
+        time = round(sum(change.free_flow_time or 0 for change in changes), 3) or None
+        where = {"action": action, "along": street, "from": start, "to": end}
+        yield where | {"capacity": changes[0].capacity, "free_flow_time": time}
+
+
+def _ends(change: LinkChange) -> tuple[Id | None, Id | None]:
+    return change.from_node, change.to_node
 
 
 def _table(headings: str, rows: Sequence[Sequence[Any]]) -> Table:

@@ -49,6 +49,7 @@ nav:
   - Your model:
       - model-file.md
       - formats.md
+      - project-table.md
       - models.md
       - assignment.md
       - counts.md

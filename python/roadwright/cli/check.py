@@ -23,6 +23,7 @@ from .idle import warn_of_factors, warn_of_idle_names
 from .inputs import Inputs, input_options, is_whole_model, model_arguments, projects_option
 from .options import drop_stranded_option, json_option
 from .output import print_json, print_rows
+from .review import review_option, reviewed
 
 _LABELS = {
     "nodes": "Nodes",
@@ -49,6 +50,7 @@ _LABELS = {
     help="What NET holds.",
 )
 @drop_stranded_option
+@review_option
 @json_option
 @input_options
 def check(
@@ -57,6 +59,7 @@ def check(
     candidates: tuple[Path, ...],
     kind: str,
     drop_stranded: bool,
+    out: Path | None,
     as_json: bool,
     inputs: Inputs,
 ) -> None:
@@ -64,7 +67,7 @@ def check(
     with _collecting() as findings, keeping_journal() as journal:
         network, model = _read(kind, net, demand, inputs)
         projects = (
-            inputs.projects(candidates)
+            inputs.projects(candidates, model)
             or (model and model.projects)
             or _candidate_links(net, inputs)
         )
@@ -83,6 +86,8 @@ def check(
             findings.extend(project_findings(network, model, projects))
         warn_of_idle_names(inputs.sheet, inputs.ignore, journal)
     findings = each_once(findings)
+    if out is not None:
+        findings = reviewed(out, network, model, projects, findings=findings, inputs=journal.files)
     headings = journal.columns()
     if as_json:
         columns = [

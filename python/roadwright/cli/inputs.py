@@ -125,8 +125,10 @@ class Inputs:
         )
         return demand if self.demand_scale is None else demand.scaled(self.demand_scale)
 
-    def projects(self, paths: Sequence[Path]) -> list[Project]:
-        return projects_from(list(map(self.source, paths)), self.ignore)
+    def projects(self, paths: Sequence[Path], model: Model | None = None) -> list[Project]:
+        limits = model.limits if model else ()
+        named = [heading for limit in limits for heading in (limit.sum, *limit.where)]
+        return projects_from(list(map(self.source, paths)), self.ignore, named)
 
     def streets(self, path: Path) -> Streets:
         options = self.table_options(path)

@@ -54,4 +54,4 @@ def with_candidates(
                 f"{net} names no projects: give them with --projects, or under [projects]"
             )
         return model
-    return model.replace(projects=inputs.projects(files or [net]))
+    return model.replace(projects=inputs.projects(files or [net], model))

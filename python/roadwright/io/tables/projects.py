@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -116,15 +117,16 @@ def _table_and_attributes(
 
 
 def _numbers_or_texts(table: Table, column: str) -> list[Any]:
-    """`None` for an empty cell. Codes with leading zeros stay text."""
-    texts = [cell or None for cell in table.texts(column)]
-    if any(re.match(r"0[0-9]|[a-zA-Z]", cell) for cell in texts if cell):
-        return texts
-    try:
-        numbers = optional_numbers(table, column, signed=True)
-    except InputError:
-        return texts
-    return [int(x) if x is not None and x.is_integer() else x for x in numbers]
+    """`None` for an empty cell. A column of codes with leading zeros stays text."""
+    cells: list[Any] = [cell or None for cell in table.texts(column)]
+    if any(re.match(r"0[0-9]", cell or "") for cell in cells):
+        return cells
+    is_number = np.array([bool(cell) and not cell[0].isalpha() for cell in cells])
+    with suppress(InputError):
+        numbers = table.where(is_number).numbers(column).tolist()
+        for row, value in zip(np.flatnonzero(is_number), numbers, strict=True):
+            cells[row] = int(value) if value.is_integer() else value
+    return cells
 
 
 def _attributes_of(attributes: Mapping[str, list[Any]], rows: list[int]) -> dict[str, Any]:

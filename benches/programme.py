@@ -36,6 +36,12 @@ def small() -> None:
     print_table(HEADER, every())
 
 
+def corridors() -> None:
+    """Projects as an agency writes them. The search has no limit, and ends by itself."""
+    model = rw.read_model(DATA / "agency/roanoke-study/corridors.toml")
+    print_table(HEADER, rows("Roanoke, 24 corridors", rw.Programme(model)))
+
+
 def chicago_model(count: int = 60, stages: int = 4) -> rw.Model:
     """Widenings drawn from the 400 most delayed links, with money for 30 % of them."""
     network, demand = city("Chicago Sketch")
@@ -92,4 +98,4 @@ def elastic() -> None:
 
 
 if __name__ == "__main__":
-    main({"small": small, "elastic": elastic, "chicago": chicago})
+    main({"small": small, "corridors": corridors, "elastic": elastic, "chicago": chicago})

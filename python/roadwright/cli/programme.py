@@ -22,7 +22,7 @@ from .projects import with_candidates
 
 
 def _value(problem: Programme, result: ProgrammeResult, measure: str) -> Iterator[tuple[str, str]]:
-    if len(problem.stages) > 1:
+    if len(problem.stages) > 1 or problem.terms.inflation:
         yield from problem.spending_by_stage(result.design).items()
     yield measure, amount(value := result.net_present_value)
     ranked = result.ranking_net_present_value

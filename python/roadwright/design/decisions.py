@@ -11,15 +11,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from ..support.arguments import number
 from ..support.arrays import Designs as Designs
 from ..support.arrays import Flags, Floats, Indices, frozen
 from ..support.limits import check_count
 from ..support.text import amount, listing
 from .completion import Completion
+from .decision_arguments import (
+    budget_amount,
+    checked_costs,
+    checked_option_counts,
+    requirement_rows,
+)
 from .rules import BUDGET_ROUNDING, BoundedSum, Reach, Restriction, Sums
 
-_MOST_OPTIONS = 255
 _MOST_RULES_LISTED = 30
 _Decisions = TypeVar("_Decisions", bound="Decisions")
 
@@ -39,6 +43,7 @@ class Decisions:
         committed: The decisions that every allowed design takes.
         permitted: By decision and option: whether the `restrictions` let it be chosen.
         sums: The limits on sums of what is taken, other than the one budget.
+        has_budget_in_sums: Whether rows of `sums` stand for the budget, as those of stages do.
         dtype: That of a design. Only a widening's, which holds amounts, is not `uint8`.
     """
 
@@ -59,8 +64,8 @@ class Decisions:
         """`groups` names each decision's group or groups. `budget` may be a share: `"50%"`."""
         self.names = tuple(names)
         check_count("decisions", len(self.names))
-        self.costs = _costs(self.names, costs)
-        self.option_counts = _option_counts(self.costs, option_counts)
+        self.costs = checked_costs(self.names, costs)
+        self.option_counts = checked_option_counts(self.costs, option_counts)
         if len(groups) > len(self.names):
             raise InputError(f"groups has {len(groups)} entries for {len(self.names)} decisions")
         self.budget = budget_amount(budget, self.costs)
@@ -73,9 +78,9 @@ class Decisions:
         self.groups = tuple(frozen(np.array(members[name])) for name in self.group_names)
         self._members = np.concatenate([np.zeros(0, dtype=np.intp), *self.groups])
         self._group_starts = np.cumsum([0, *map(len, self.groups)])[:-1]
-        self.requires = _requirements(self.names, requires or {})
+        self.requires = requirement_rows(self.names, requires or {})
         self._required, self._dependent = Reach(*self.requires.T), Reach(*self.requires.T[::-1])
-        owed = _requirements(self.names, {name: [name] for name in committed})[:, 0]
+        owed = requirement_rows(self.names, {name: [name] for name in committed})[:, 0]
         taking = np.arange(self.costs.shape[1]) > 0
         self._commitments = [
             Restriction(d, taking, f"{name} is committed", f"leaves out {name}, which is committed")
@@ -202,7 +207,7 @@ class Decisions:
                 self.names[decision] for decision in np.flatnonzero(owed > self.nothing())
             )
             raise InputError(
-                f"what is committed, with all that it requires ({names}), would cost "
+                f"all that is committed or included, with its requirements ({names}), would cost "
                 f"{amount(cost)}, more than the {amount(self.budget)} that may be spent in all"
             )
         completion = Completion(self)
@@ -355,62 +360,3 @@ def allowed_design(decisions: Decisions, name: str, given: ArrayLike) -> Designs
     if complaint := decisions.complaint(design):
         raise InputError(f"{name} {complaint}")
     return frozen(design)
-
-
-def _costs(names: tuple[str, ...], given: ArrayLike) -> Floats:
-    try:
-        costs = np.array(given, dtype=np.float64)
-    except (TypeError, ValueError):
-        costs = np.zeros(0)
-    if costs.ndim != 2 or len(costs) != len(names) or not 0 < costs.shape[1] <= _MOST_OPTIONS:
-        raise InputError(
-            f"costs must have a row for each of the {len(names)} decisions, and a column for each "
-            f"option, of which there may be up to {_MOST_OPTIONS}"
-        )
-    bad = ~((costs >= 0) & (costs < math.inf)).all(axis=1) | (costs[:, 0] != 0)
-    for row in np.flatnonzero(bad):
-        raise InputError(
-            f"the costs of {names[row]} must be finite, zero or more, and 0 for option 0"
-        )
-    return frozen(costs)
-
-
-def _option_counts(costs: Floats, given: ArrayLike | None) -> Designs:
-    counts = np.asarray(costs.shape[1] if given is None else given)
-    fits = counts.shape in ((), (1,), costs.shape[:1])
-    if not fits or not np.isin(counts, np.arange(costs.shape[1]) + 1).all():
-        raise InputError(f"option_counts must give each decision 1 to {costs.shape[1]} options")
-    return frozen(np.full(len(costs), counts, dtype=np.uint8))
-
-
-def budget_amount(budget: float | str | None, costs: Floats) -> float:
-    if budget is None or budget == math.inf:
-        return math.inf
-    if not isinstance(budget, str):
-        return number("budget", budget)
-    text = budget.strip()
-    try:
-        amount = float(text.removesuffix("%"))
-    except ValueError:
-        raise InputError(
-            f"budget must be an amount such as 8330 or a share such as 50%, not {budget!r}"
-        ) from None
-    total = float(costs.max(axis=1, initial=0).sum())
-    amount = number("budget", amount)
-    return amount * total / 100 if text.endswith("%") else amount
-
-
-def _requirements(names: tuple[str, ...], requires: Mapping[str, Sequence[str]]) -> Indices:
-    position: dict[str, int] = {}
-    for decision, name in enumerate(names):
-        if position.setdefault(name, decision) != decision:
-            raise InputError(f"the name {name} is used twice")
-    rows = []
-    for name, others in requires.items():
-        if name not in position:
-            raise InputError(f"requires names {name}, which is not among the candidates")
-        for other in others:
-            if other not in position:
-                raise InputError(f"{name} requires {other}, which is not among the candidates")
-            rows.append((position[name], position[other]))
-    return frozen(np.array(rows, dtype=np.intp).reshape(-1, 2))

@@ -56,6 +56,15 @@ def warn_of_thin_demand(model: Model) -> None:
         )
 
 
+def tell_of_inflated_limits(model: Model, terms: Appraisal) -> None:
+    columns = dict.fromkeys(limit.sum for limit in model.limits if limit.money)
+    if terms.inflation and (others := [column for column in columns if column != "cost"]):
+        assume(
+            f"limits take {listing(others)} as money, which inflation raises. For a column that "
+            "is not money, give its limit money = false"
+        )
+
+
 def warn_of_idle_projects(decisions: StagedDecisions, terms: Appraisal) -> None:
     decisions.warn_of_doubtful_rules()
     names, permitted = np.array(decisions.names, dtype=object), decisions.permitted[:, 1:]

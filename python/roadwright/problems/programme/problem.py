@@ -31,7 +31,12 @@ from ...support.text import amount
 from ..projects.building import built_network
 from ..projects.problem import candidates, laid_out
 from ..projects.space import designed_model
-from .checks import checked_terms, warn_of_idle_projects, warn_of_thin_demand
+from .checks import (
+    checked_terms,
+    tell_of_inflated_limits,
+    warn_of_idle_projects,
+    warn_of_thin_demand,
+)
 from .doing_nothing import served_doing_nothing
 from .evaluator import ProgrammeEvaluator
 from .result import ProgrammeResult
@@ -101,6 +106,7 @@ class Programme(NetworkProblem):
         warn_of_thin_demand(model)
         super().__init__(StagedDecisions(self.projects, self.stages, self.terms, model.limits))
         warn_of_idle_projects(self.decisions, self.terms)
+        tell_of_inflated_limits(model, self.terms)
         self.layout, self._gap = laid_out(model, self.projects), gap
         forecasts: list[int | None] = [*model.years] or [None]
         self.timeline = Timeline(self.terms, forecasts, self.decisions, self.projects)
@@ -243,6 +249,7 @@ class Programme(NetworkProblem):
         return {
             f"Spent in {stage.year}": amount(float(spent))
             + (f" of {amount(stage.budget)}" if math.isfinite(stage.budget) else "")
+            + (f", at the prices of {stage.year}" if self.terms.inflation else "")
             for stage, spent in zip(self.stages, paid, strict=True)
         }
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...design.decisions import Designs, as_designs, budget_amount
+from ...design.decision_arguments import budget_amount
+from ...design.decisions import Designs, as_designs
 from ...design.rules import BoundedSum, Restriction
 from ...errors import InputError
 from ...model.limits import Limit

@@ -2,6 +2,7 @@
 
 from . import methods, report
 from ._core import __version__
+from .appraisal.accounts import Accounts
 from .assignment.counts import CountComparison, compare_counts
 from .assignment.equilibrium import assign
 from .assignment.paths import Route, shortest_distances, shortest_route
@@ -47,6 +48,7 @@ from .io.fixed_charge import read_fixed_charge
 from .methods.solving import solve
 from .model.counts import Counts
 from .model.demand import Demand
+from .model.effects import Effect
 from .model.limits import Limit
 from .model.model import Model
 from .model.network import Network
@@ -55,6 +57,7 @@ from .model.projects import LinkChange, Project
 from .model.streets import Streets
 from .model.turns import Turns
 from .model.units import Units
+from .model.zones import Zones
 from .problems.fixed_charge.generator import random_fixed_charge
 from .problems.fixed_charge.problem import FixedCharge
 from .problems.one_way.generator import random_streets
@@ -71,6 +74,7 @@ from .search.search import Search
 from .studies import Comparison, HowSure, StudyInterrupted, Sweep, compare, how_sure, sweep
 
 __all__ = [
+    "Accounts",
     "Appraisal",
     "AppraisalTable",
     "Batch",
@@ -83,6 +87,7 @@ __all__ = [
     "Counts",
     "Decisions",
     "Demand",
+    "Effect",
     "Equilibrium",
     "Evaluator",
     "Expansions",
@@ -126,6 +131,7 @@ __all__ = [
     "Widening",
     "WideningResult",
     "Wording",
+    "Zones",
     "__version__",
     "assign",
     "compare",

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..support.arrays import Designs, Floats
+from .areas import AreaGrouping
 from .digests import digest, joint_digest
+from .effects import EffectRates
 from .link_states import LinkStates, LinkValues
 
 # Every solve gives these. No exact equilibrium has less travel time than the floor.
 TOTALS = TRAVEL_TIME, FLOOR, GAP = ("total_travel_time", "floor", "relative_gap")
 # The last axis of the core's tallies.
 TRIPS, COST, NET_COST, SURCHARGES = range(4)
+_FULL_TALLIES = "tallies_with_surcharges"
 
 Details = Mapping[str, Any]  # arrays by design, under the core's names; and the "designs"
 
@@ -56,6 +59,20 @@ class Measures:
     def tolls(self) -> LinkValues:
         """By link and class, in money."""
         return self.states.values(self.case.cost_weights.tolls)
+
+    @cached_property
+    def effects(self) -> dict[str, EffectRates]:
+        return {
+            name: EffectRates(name, self.states, self.lengths) for name in self.case.model.effects
+        }
+
+    @cached_property
+    def areas(self) -> dict[str, AreaGrouping]:
+        """By column of the zones."""
+        zones = self.case.model.zones
+        return {
+            column: AreaGrouping(column, self.case) for column in (zones.areas if zones else ())
+        }
 
     @cached_property
     def digest(self) -> str:
@@ -99,19 +116,54 @@ class Measures:
         def by_link(detail: str, rows: int = 1) -> Measure:
             return Measure((detail,), rows * links, lambda d: d[detail][..., :links], False)
 
-        def by_class(field: int) -> Measure:
-            return Measure(tallies, classes, lambda d: d["tallies"][..., field].sum(axis=2))
-
         return {
             "flow": by_link("flow"),
             "time": by_link("time"),
             "class_flow": by_link("class_vehicles", classes),
-            "class_trips": by_class(TRIPS),
-            "class_cost": by_class(NET_COST),
+            "class_trips": Measure(tallies, classes, lambda d: d["tallies"][..., TRIPS].sum(2)),
             "zone_cost": Measure(tallies, zones, lambda d: d["tallies"][..., COST].sum(1), False),
             "stakes": Measure(("stakes",), len(self.states.option_counts), lambda d: d["stakes"]),
             **self._on_links("layer"),
             **self._on_links("class"),
+            **self._by_origin("cost", "tallies", NET_COST),
+            **self._by_origin("surcharges", _FULL_TALLIES, SURCHARGES),
+        }
+
+    def measure(self, name: str) -> Measure:
+        """Effects are looked at only when asked for, as other problems have no use for them."""
+        if name not in self.named:
+            self.named.update(
+                {rates.outcome: self._effect(rates) for rates in self.effects.values()}
+            )
+        return self.named[name]
+
+    def _effect(self, effect: EffectRates) -> Measure:
+        by = (
+            "class"
+            if self.share_ties(list(zip(effect.rates, self.case.pces, strict=True)))
+            else "layer"
+        )
+        members, links = self.members(by), self.case.network.num_links
+
+        def amounts(details: Details) -> Floats:
+            times = details["time"][:, :links] if effect.has_curves else None
+            return effect.amounts(details["designs"], self.vehicles(details, by), members, times)
+
+        return Measure((f"{by}_vehicles", *["time"] * effect.has_curves), 1, amounts)
+
+    def _by_origin(self, what: str, detail: str, field: int) -> dict[str, Measure]:
+        """For each class in all, and for each class and area."""
+
+        def measure(width: int, sums: Callable[[Floats], Floats]) -> Measure:
+            width *= len(self.case.layers)
+            return Measure((detail,), width, lambda details: sums(details[detail][..., field]))
+
+        return {
+            f"class_{what}": measure(1, partial(np.sum, axis=2)),
+            **{
+                area.outcome(what): measure(len(area.names), area.sums)
+                for area in self.areas.values()
+            },
         }
 
     def vehicles(self, details: Details, by: str) -> Floats:
@@ -144,7 +196,7 @@ class Selection:
     """Some outcomes side by side in a matrix with a row for each design, the `TOTALS` first."""
 
     def __init__(self, measures: Measures, names: Sequence[str]) -> None:
-        self._chosen = {name: measures.named[name] for name in names if name not in TOTALS}
+        self._chosen = {name: measures.measure(name) for name in names if name not in TOTALS}
         widths = dict.fromkeys(TOTALS, 1) | {name: m.width for name, m in self._chosen.items()}
         self.columns, self.width = _side_by_side(widths)
         self.stored = {
@@ -152,7 +204,8 @@ class Selection:
             for name, columns in self.columns.items()
             if name in TOTALS or self._chosen[name].is_stored
         }
-        self.details = sorted({d for measure in self._chosen.values() for d in measure.details})
+        needed = {detail for measure in self._chosen.values() for detail in measure.details}
+        self.details = sorted(needed - {"tallies"} if _FULL_TALLIES in needed else needed)
         self._shapes = {detail: measures.shape(detail) for detail in self.details}
         sizes = {detail: math.prod(shape) for detail, shape in self._shapes.items()}
         self._raw_columns, self.raw_width = _side_by_side(dict.fromkeys(TOTALS, 1) | sizes)
@@ -168,6 +221,8 @@ class Selection:
             name: raw[:, self._raw_columns[name]].reshape(len(raw), *shape)
             for name, shape in self._shapes.items()
         }
+        if _FULL_TALLIES in details:
+            details["tallies"] = details[_FULL_TALLIES]
         details["designs"], is_stranded = designs, np.isinf(raw[:, 0])
         for name, measure in self._chosen.items():
             cells[:, self.columns[name]] = measure.compute(details).reshape(len(raw), measure.width)

@@ -5,13 +5,17 @@ from __future__ import annotations
 import copy
 import math
 import time
+import warnings
 from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import ConvergenceWarning
 from ..support.arrays import Designs, Floats
 from .cache import Cache, keys_of
 from .equilibria import Accuracy, Equilibria
@@ -25,11 +29,14 @@ if TYPE_CHECKING:
 
 # Links times origins times designs that are taken through all periods before the next ones begin.
 _WORK_AT_ONCE = 50_000_000
+_TIGHTER = 1e-3
+_TIGHT_GAPS = 1e-12, 1e-9
 
 
 class OutcomeEvaluator(Evaluator):
     def __init__(self, equilibria: Equilibria) -> None:
         self.equilibria = equilibria
+        self._tighter: OutcomeEvaluator | None = None
 
     @property
     def width(self) -> int:
@@ -53,12 +60,29 @@ class OutcomeEvaluator(Evaluator):
     def stakes(self, design: Designs, batch: Batch) -> Floats:
         """By decision: about how much its option changes the objective if nobody reroutes."""
 
-    def at_gap(self, gap: float) -> OutcomeEvaluator:
-        """The same with other equilibria, which are solved on this machine."""
-        other, mine = copy.copy(self), self.equilibria
-        other.equilibria = Equilibria(mine.measures, Accuracy.uniform(gap), mine.memory)
-        other.equilibria.attach(mine.checkpoint, None)
+    def concluded(self, result: Any, batch: Callable[[], Batch] | None) -> Any:
+        """A search's result, with what more the outcomes say of it. `batch` allows solving."""
+        return result
+
+    def standing_on(self, equilibria: Equilibria) -> OutcomeEvaluator:
+        other = copy.copy(self)
+        other.equilibria = equilibria
         return other
+
+    @contextmanager
+    def tighter(self) -> Iterator[OutcomeEvaluator]:
+        """The same on far tighter equilibria, which are solved on this machine."""
+        if self._tighter is None:
+            mine = self.equilibria
+            gap = float(np.clip(_TIGHTER * mine.accuracy.close, *_TIGHT_GAPS))
+            self._tighter = self.standing_on(
+                Equilibria(mine.measures, Accuracy.uniform(gap), mine.memory)
+            )
+        self._tighter.equilibria.attach(self.equilibria.checkpoint, None)
+        with warnings.catch_warnings():
+            # Falling short of this gap still leaves them as good as the search's own.
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            yield self._tighter
 
 
 class TravelTimeEvaluator(OutcomeEvaluator):

@@ -29,6 +29,7 @@ class Outcomes:
         total_travel_time: Vehicles times time, on links and turns.
         distance: Vehicles times length.
         toll_revenue: In money.
+        effects: By the name of each of the model's effects: its amount.
         flow: By link, in car equivalents: the network's links first, then those that projects add.
         time: By link; `inf` where a link is closed or not built.
         class_flow: By class and link, in vehicles.
@@ -40,6 +41,7 @@ class Outcomes:
     distance: Floats
     toll_revenue: Floats
     relative_gap: Floats
+    effects: dict[str, Floats]
     flow: Floats | None = field(default=None, repr=False)
     time: Floats | None = field(default=None, repr=False)
     class_flow: Floats | None = field(default=None, repr=False)
@@ -57,7 +59,8 @@ def outcomes_of(
     case, classes = measures.case, tuple(measures.case.model.classes)
     is_split = measures.share_ties(case.pces) or measures.differ_within_layers(case.pces)
     by = "class" if is_split or "class_flow" in kept else "layer"
-    names = (f"{by}_distance", f"{by}_toll", *dict.fromkeys(kept))
+    effects = {name: rates.outcome for name, rates in measures.effects.items()}
+    names = (f"{by}_distance", f"{by}_toll", *effects.values(), *dict.fromkeys(kept))
     found = equilibria.outcomes(scenario, designs, names, batch)
     if "class_flow" in kept:
         shape = len(designs), len(classes), case.network.num_links
@@ -67,6 +70,7 @@ def outcomes_of(
         distance=found[f"{by}_distance"].sum(axis=1),
         toll_revenue=found[f"{by}_toll"].sum(axis=1),
         relative_gap=found[GAP][:, 0].copy(),
+        effects={name: found[outcome][:, 0].copy() for name, outcome in effects.items()},
         link_ids=case.network.link_ids,
         classes=classes,
         zones=case.roads.zone_ids(case.roads.zones),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from .counts import Counts
 from .demand import Demand
 from .demand_parts import Key, demand_parts, label_among, summed
 from .doubtful_demand import copying, warn_of_doubtful_demand
+from .effects import Effect, check_effects
 from .limits import Limit
 from .network import (
     LINK_PARAMETERS,
@@ -32,6 +33,7 @@ from .projects import Project
 from .units import Units
 from .uses import CAR, Uses
 from .zone_list import all_zones
+from .zones import Zones
 
 DAY = "all"
 _ONE_CLASS, _ONE_PERIOD = VehicleClass(), Period()
@@ -69,6 +71,8 @@ class Model:
         appraisal, stages: For a `Programme`.
         limits: Bounds on sums over the projects that are built, beside the budgets.
         counts: What the model's volumes are held against: `Counts`, or a table of them.
+        effects: By name: what traffic causes beside travel costs, which a programme counts.
+        zones: Their columns, and the areas by which a programme's gains are grouped.
         toll_factor, distance_factor: The time that a unit of toll or of length is worth to every
             class, in place of what the classes and the files say.
     """
@@ -88,6 +92,8 @@ class Model:
         stages: Sequence[Stage] = (),
         limits: Sequence[Limit] = (),
         counts: Any = None,
+        effects: Mapping[str, Effect] | None = None,
+        zones: Zones | None = None,
         toll_factor: float | None = None,
         distance_factor: float | None = None,
     ) -> None:
@@ -111,8 +117,8 @@ class Model:
             warn_of_doubtful_demand(entries, self.periods)
         self.demand = {key: summed(listed, self.network) for key, listed in entries.items()}
         if self.network.through_zones is False:
-            zones = all_zones(self.network, self.demand.values())
-            self.network = with_closed_zones(self.network, zones)
+            closed = all_zones(self.network, self.demand.values())
+            self.network = with_closed_zones(self.network, closed)
         self.units = self.network.units if units is None else units
         self.title, self.budget, self.appraisal = title, budget, appraisal
         self.projects, self.stages = tuple(projects), tuple(stages)
@@ -121,6 +127,8 @@ class Model:
         self.counts: Counts | None = (
             counts if counts is None or isinstance(counts, Counts) else Counts(counts)
         )
+        require_type("effects", effects or {}, Mapping)
+        self.effects, self.zones = dict(effects or {}), zones
         self._check_parts()
         read = self.network.journal
         self.journal: Journal = replace(read, warnings=[*read.warnings, *doubts.warnings])
@@ -131,6 +139,9 @@ class Model:
         for name in ("toll_factor", "distance_factor"):
             if getattr(self, name) is not None:
                 number(name, getattr(self, name))
+        check_effects(self.effects, list(self.classes))
+        if self.zones is not None:
+            require_type("zones", self.zones, Zones)
         if self.appraisal is not None:
             require_type("appraisal", self.appraisal, Appraisal)
         for name, kind in (("projects", Project), ("stages", Stage), ("limits", Limit)):
@@ -217,7 +228,7 @@ class Model:
         """A copy with some of the constructor's arguments changed."""
         names = ("network", "demand", "classes", "periods", "units", "title", "projects", "budget")
         more = ("appraisal", "stages", "limits", "counts", "toll_factor", "distance_factor")
-        kept = {name: getattr(self, name) for name in (*names, *more)}
+        kept = {name: getattr(self, name) for name in (*names, *more, "effects", "zones")}
         with copying():
             changed = Model(**kept | changes)
         changed.journal = self.journal

@@ -26,6 +26,8 @@ class VehicleClass:
         cost_per_length: Money for a unit of length.
         use: Its name or letter in `allowed_uses`. By default the class's name.
         elasticity: In a programme, how its trips answer to their cost: 0 or less.
+        value_of_time_growth: In a programme, the share by which its time gains in value each year
+            from `base_year`. It changes no route.
     """
 
     pce: float = 1.0
@@ -33,9 +35,11 @@ class VehicleClass:
     cost_per_length: float = 0.0
     use: str | None = None
     elasticity: float = 0.0
+    value_of_time_growth: float = 0.0
 
     def __post_init__(self) -> None:
         number("pce", self.pce, positive=True)
+        yearly_growth("value_of_time_growth", self.value_of_time_growth)
         if self.value_of_time is not None:
             number("value_of_time", self.value_of_time, positive=True)
         if number("cost_per_length", self.cost_per_length) and self.value_of_time is None:
@@ -81,6 +85,8 @@ class Appraisal:
         carry_over: Whether a stage may spend what earlier ones left.
         inflation: The yearly rise in prices, as a share. Budgets and limits are then in the money
             of their year, while costs and all values stay at the prices of `base_year`.
+        spread_costs: Whether a cost is paid in equal parts from its stage's year until the year
+            before it opens. Its stage's budget still bears all of it.
     """
 
     base_year: int
@@ -88,6 +94,7 @@ class Appraisal:
     discount_rate: float
     carry_over: bool = False
     inflation: float = 0.0
+    spread_costs: bool = False
 
     def __post_init__(self) -> None:
         whole_number("base_year", self.base_year, at_most=LAST_YEAR)
@@ -96,6 +103,7 @@ class Appraisal:
             if (rate := number(name, getattr(self, name))) >= 1:
                 raise InputError(f"{name} is a share: for {rate:g} %, write {rate / 100:g}")
         require_type("carry_over", self.carry_over, bool)
+        require_type("spread_costs", self.spread_costs, bool)
 
 
 @dataclass(frozen=True)
@@ -109,3 +117,8 @@ class Stage:
         whole_number("year", self.year, at_most=LAST_YEAR)
         if self.budget != float("inf"):
             number("budget", self.budget)
+
+
+def yearly_growth(name: str, share: float) -> None:
+    if abs(signed_number(name, share)) >= 0.25:
+        raise InputError(f"{name} is a share in each year: for {share:g} %, write {share / 100:g}")

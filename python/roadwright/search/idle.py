@@ -7,38 +7,28 @@ than a cheap project costs. So a decision with little at stake is tested on far 
 from __future__ import annotations
 
 import math
-import time
-import warnings
+from collections.abc import Callable
 
 import numpy as np
 
 from ..design.neighbours import drops
-from ..errors import ConvergenceWarning
 from ..evaluation.equilibria import objective_error
 from ..evaluation.evaluator import Batch, Evaluator
 from ..evaluation.objectives import OutcomeEvaluator
 from ..support.arrays import Designs, Floats
 from .search import Search
 
-# What may be spent beyond a time limit.
-_GRACE_SECONDS = 0.5
-_TIGHTER = 1e-3
-_TIGHT_GAPS = 1e-12, 1e-9
 # A loss above this share of the objective is real, however loose the search's own gap.
 _MOST_IGNORED = 1e-8
 
 
-def drop_idle(search: Search) -> None:
+def drop_idle(search: Search, batch: Callable[[], Batch]) -> None:
     """These solves are no evaluations: they only test the design that the search has chosen."""
     evaluator, design, best = search.evaluator, search.best_design, search.best_objective
     is_of_options = isinstance(evaluator, OutcomeEvaluator) and design.dtype == np.uint8
     if not (is_of_options and math.isfinite(best) and design.any()):
         return
     assert isinstance(evaluator, OutcomeEvaluator)
-    deadline = time.perf_counter() + max(search.seconds_left, 0) + _GRACE_SECONDS
-
-    def batch() -> Batch:
-        return Batch(search.threads, deadline - time.perf_counter(), tight=True)
 
     def values(by: Evaluator, designs: Designs) -> Floats:
         found = np.full(len(designs), math.nan)
@@ -54,14 +44,8 @@ def drop_idle(search: Search) -> None:
         losses[is_unknown] = (others[is_unknown] != design) @ evaluator.stakes(design, batch()) / 2
     if not len(others := others[losses <= error]):
         return
-    tight_gap = float(np.clip(_TIGHTER * gap, *_TIGHT_GAPS))
-    tight, ignored = (
-        evaluator.at_gap(tight_gap),
-        min(objective_error(tight_gap), _MOST_IGNORED) * size,
-    )
-    with warnings.catch_warnings():
-        # Falling short of this gap still leaves them as good as the search's own.
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    with evaluator.tighter() as tight:
+        ignored = min(objective_error(tight.equilibria.accuracy.close), _MOST_IGNORED) * size
         most, kept = values(tight, design[None])[0] + ignored, design
         # All at once if that will do, as when roads carry nothing; else one after another.
         for other in (others.min(axis=0), *others):

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import time
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -10,10 +12,15 @@ import numpy as np
 from .. import _core
 from ..design.result import Result, shifted
 from ..errors import Interrupted, SearchFailed
+from ..evaluation.evaluator import Batch
+from ..evaluation.objectives import OutcomeEvaluator
 from .idle import drop_idle
 from .limits import LimitReached
 from .method import Method
 from .search import Search
+
+# What may be spent beyond a time limit.
+_GRACE_SECONDS = 0.6
 
 
 def run(search: Search, name: str, method: Method) -> Result:
@@ -26,16 +33,17 @@ def run(search: Search, name: str, method: Method) -> Result:
         except (LimitReached, _core.Stopped):
             cut_short = True
         _settle_checkpoint(search)
-        drop_idle(search)
+        batch = _closing_batches(search)
+        drop_idle(search, batch)
+        return _concluded(search, search.result(name, cut_short=cut_short), batch)
     except (KeyboardInterrupt, SearchFailed) as cause:
         with suppress(SearchFailed):
             _settle_checkpoint(search)
-        result = search.result(name, interrupted=True)
+        result = _concluded(search, search.result(name, interrupted=True), None)
         if isinstance(cause, SearchFailed):
             cause.result = result
             raise
         raise Interrupted(result) from None
-    return search.result(name, cut_short=cut_short)
 
 
 def begin(search: Search) -> None:
@@ -47,6 +55,18 @@ def begin(search: Search) -> None:
     search.incumbent.proof.start = search.value(least) if least.any() else search.baseline
     if search.start is not None:
         search.value(search.start)
+
+
+def _closing_batches(search: Search) -> Callable[[], Batch]:
+    """For the solves that only test and value the design that the search has chosen."""
+    deadline = time.perf_counter() + max(search.seconds_left, 0) + _GRACE_SECONDS
+    return lambda: Batch(search.threads, deadline - time.perf_counter(), tight=True)
+
+
+def _concluded(search: Search, result: Result, batch: Callable[[], Batch] | None) -> Result:
+    if isinstance(search.evaluator, OutcomeEvaluator):
+        result = search.evaluator.concluded(result, batch)
+    return result
 
 
 def _settle_checkpoint(search: Search) -> None:

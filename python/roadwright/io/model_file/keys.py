@@ -59,7 +59,7 @@ _TOP = {
     **{"title": _TEXT, "units": _SECTION, "network": _SECTION.required(), "curves": _SECTION},
     **{"classes": _NAMED, "periods": _NAMED, "demand": _ENTRIES.required()},
     **{"projects": _SECTION, "appraisal": _SECTION, "stages": _ENTRIES, "counts": _SECTION},
-    "limits": _ENTRIES,
+    **{"limits": _ENTRIES, "zones": _SECTION, "effects": _NAMED},
 }
 _SECTIONS: dict[str, dict[str, Kind]] = {
     "units": dict.fromkeys(("time", "length", "speed", "currency"), _TEXT),
@@ -71,7 +71,7 @@ _SECTIONS: dict[str, dict[str, Kind]] = {
     },
     "classes": {
         **dict.fromkeys(("pce", "value_of_time", "cost_per_length", "elasticity"), _NUMBER),
-        "use": _TEXT,
+        **{"use": _TEXT, "value_of_time_growth": _NUMBER},
     },
     "periods": {"capacity_factor": _NUMBER, "per_year": _NUMBER, "columns": _COLUMNS},
     "demand": {
@@ -87,6 +87,12 @@ _SECTIONS: dict[str, dict[str, Kind]] = {
     "appraisal": {
         **dict.fromkeys(("base_year", "last_year"), _YEAR.required()),
         **{"discount_rate": _NUMBER.required(), "carry_over": _FLAG, "inflation": _NUMBER},
+        "spread_costs": _FLAG,
+    },
+    "zones": {"file": _TEXT.required(), "areas": _TEXTS, "columns": _COLUMNS, **_READING},
+    "effects": {
+        **{"unit": _TEXT, "value": _NUMBER.required(), "value_growth": _NUMBER},
+        "rate": Kind("a number, a column or a curve", lambda v: not isinstance(v, bool)).required(),
     },
     "limits": {
         **{"sum": _TEXT, "stage": _YEAR, "at_most": _NUMBER, "at_least": _NUMBER, "money": _FLAG},

@@ -16,6 +16,7 @@ from ...model.counts import Counts
 from ...model.curves import checked_curves
 from ...model.demand import with_source
 from ...model.demand_parts import Part, label_among, labelled
+from ...model.effects import Effect
 from ...model.limits import Limit
 from ...model.model import Model
 from ...model.network import Network, link_table
@@ -24,6 +25,7 @@ from ...model.periods import differing_columns
 from ...model.projects import Project
 from ...model.units import Units, warn_of_other_units
 from ...model.uses import Uses
+from ...model.zones import Zones
 from ...support.messages import Journal, assume, journals, keeping_journal, note_given, warn
 from ...support.text import listing
 from ...tables.columns import keyword
@@ -33,6 +35,7 @@ from ..counts import counts_from
 from ..networks import link_file, network_from
 from ..options import NETWORK_FILES, NetworkOptions, names_to_ignore
 from ..readers import demand_parts_from, projects_from
+from ..tables.zones import zones_from
 from .keys import checked_content
 
 _PLAIN_OPTIONS = ("zones", "through_zones", "directed", "capacity_per_lane", "u_turns")
@@ -72,7 +75,7 @@ class ModelFile:
         with keeping_journal() as read:
             projects = self._projects()
         warn_of_other_units(read.headings, time=network.units.time, length=units.length)
-        counts = self._counts()
+        counts, zones, effects = self._counts(), self._zones(), self._named("effects", Effect)
         with self._naming(""):
             model = Model(
                 network,
@@ -87,6 +90,8 @@ class ModelFile:
                 stages=stages,
                 limits=limits,
                 counts=counts,
+                effects=effects,
+                zones=zones,
                 toll_factor=self.network_keys.get("toll_factor"),
                 distance_factor=self.network_keys.get("distance_factor"),
             )
@@ -175,11 +180,22 @@ class ModelFile:
 
     def _named_headings(self) -> list[str]:
         """The columns of the projects that limits and effects name."""
-        limits, effects = self.content.get("limits", ()), self.content.get("effects", {})
+        limits = self.content.get("limits", ())
         names = [name for limit in limits for name in (limit.get("sum"), *limit.get("where", ()))]
-        for rate in (effect.get("rate") for effect in effects.values()):
+        return [*(name for name in names if isinstance(name, str)), *self._rate_columns()]
+
+    def _rate_columns(self) -> list[str]:
+        names: list[object] = []
+        for rate in (effect["rate"] for effect in self.content.get("effects", {}).values()):
             names += rate.values() if isinstance(rate, dict) else [rate]
         return [name for name in names if isinstance(name, str)]
+
+    def _zones(self) -> Zones | None:
+        if (keys := self.content.get("zones")) is None:
+            return None
+        source = self._source(keys["file"], keys, "zones.file")
+        naming = Naming(keys.get("columns", {}), self._ignored(keys))
+        return zones_from(source, naming, keys.get("areas", ()))
 
     def _counts(self) -> Counts | None:
         if (keys := self.content.get("counts")) is None:
@@ -210,6 +226,7 @@ class ModelFile:
                 time_unit=units.time if "time" in self.content.get("units", {}) else None,
                 currency=units.currency,
                 is_of_model=True,
+                attributes=self._rate_columns(),
                 crs=keys.get("crs"),
                 columns=self.network_keys.get("columns", {}),
                 ignore=self._ignored({}),

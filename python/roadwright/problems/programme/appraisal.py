@@ -7,15 +7,15 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...appraisal.project_costs import ProjectCosts
 from ...appraisal.valuation import Valuation
 from ...design.decisions import Designs
 from ...evaluation.evaluator import Batch, Evaluator
-from ...support.arrays import Flags, Floats
+from ...support.arrays import Floats
 from ..projects.appraisal import Appraiser, Trial, ratios
 from ..projects.appraisal_table import Columns
-from .evaluator import Figure, ProgrammeEvaluator
+from .evaluator import ProgrammeEvaluator
 from .problem import Programme
-from .timeline import weighted
 
 
 class ProgrammeAppraiser(Appraiser):
@@ -36,7 +36,7 @@ class ProgrammeAppraiser(Appraiser):
             "stage": options.astype(np.intp),
             "year": self._stages.years[options - 1],
             "opens": self._stages.opening_years(options)
-            .clip(min=self._timeline.years[0])
+            .clip(min=self._timeline.calendar.years[0])
             .astype(np.int64),
             **super().terms(options),
             "present_cost": self._present_costs(options),
@@ -47,44 +47,46 @@ class ProgrammeAppraiser(Appraiser):
 
     def worth(self, options: Designs, trial: Trial, gains: Floats) -> dict[str, Floats]:
         """The hours are those of the last forecast year that counts, once all is open."""
-        shares, benefits = self._timeline.shares, self.benefits(options, gains)
-        last = np.arange(shares.shape[1]) == np.flatnonzero(shares.any(axis=0))[-1]
-        shares = np.tile(last.astype(np.float64), (len(options), 1))
-        before, after = ((built != 0) | self._timeline.baselines[last] for built in trial)
+        calendar, benefits = self._timeline.calendar, self.benefits(options, gains)
+        last = calendar.forecast_of == np.flatnonzero(calendar.shares.any(axis=0))[-1]
+        sets = (np.vstack(trial) != 0) | self._timeline.baselines[last.argmax()]
+        wanted = np.tile(last, (len(sets), 1))
+        self._programmes.figures.solve(sets, wanted, self.batch(), Valuation.hours)
+        hours = self._programmes.figures.known(sets, wanted, Valuation.hours)[:, last.argmax()]
+        with np.errstate(invalid="ignore"):
+            saved = np.subtract(*np.split(hours, 2))
         return {
-            "hours_saved": self._saved(before, after, shares, Valuation.hours),
+            "hours_saved": saved,
             "benefit": benefits,
             "net_value": gains,
             "ratio": ratios(benefits, self._present_costs(options)),
         }
 
     def years(self) -> Columns:
-        timeline, shares = self._timeline, self._timeline.shares
-        sets = timeline.open_sets(self.design, timeline.years.astype(np.float64))
-        spending = np.zeros(len(sets))
-        spending[self._stages.years - timeline.years[0]] = self._stages.spending(self.design)
-        travel = self._saved(sets & timeline.baseline, sets, shares, Valuation.cost)
-        other = (sets & ~timeline.baseline) @ timeline.yearly_benefits
-        net = travel + other - spending
+        calendar, paid = self._timeline.calendar, self._timeline.paid[self.design]
+        accounts = self._programmes.plans.accounts(paid, self.batch())
+        unknown = np.full(len(calendar.years), np.nan)
+        costs = ProjectCosts(calendar, self._timeline.projects).streams(paid)
+        streams = (
+            accounts.streams
+            if accounts
+            else {kind: money.sum(axis=0) for kind, money in costs.items()}
+        )
+        travel = streams.get("time", unknown) + streams.get("operating", unknown)
+        net = np.sum(list(streams.values()), axis=0) if accounts else unknown
         return {
-            "year": timeline.years,
-            "discount_factor": timeline.discount,
-            "spending": spending,
-            "hours_saved": self._saved(sets & timeline.baseline, sets, shares, Valuation.hours),
+            "year": calendar.years,
+            "discount_factor": calendar.discount,
+            "spending": 0.0 - streams["capital"],
+            "hours_saved": accounts.before["hours"] - accounts.after["hours"]
+            if accounts
+            else unknown,
             "travel_benefit": travel,
-            "other_benefit": other,
+            "other_benefit": streams["other"],
             "net_benefit": net,
-            "present_value": net * timeline.discount,
-            "cumulative_present_value": np.cumsum(net * timeline.discount),
+            "present_value": net * calendar.discount,
+            "cumulative_present_value": np.cumsum(net * calendar.discount),
         }
 
     def _present_costs(self, options: Designs) -> Floats:
         return np.asarray(self._timeline.present_costs[self.everyone, options])
-
-    def _saved(self, before: Flags, after: Flags, shares: Floats, figure: Figure) -> Floats:
-        """By row of open sets, in a year that is made of those `shares` of the forecast years."""
-        sets, wanted = np.vstack([before, after]), np.vstack([shares, shares]) > 0
-        self._programmes.solve(sets, wanted, self.batch(), figure)
-        old, new = np.split(self._programmes.yearly(sets, wanted, figure), 2)
-        with np.errstate(invalid="ignore"):
-            return weighted(old - new, shares)

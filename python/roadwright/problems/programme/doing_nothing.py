@@ -26,7 +26,7 @@ def served_doing_nothing(
     model: Model, layout: Layout, timeline: Timeline, gap: float | None, *, drop: bool
 ) -> tuple[Model, CongestedSpace]:
     """As `served_space`, but trips may depend on no project other than those of the baseline."""
-    forecasts: list[int | None] = [*model.years] or [None]
+    forecasts = timeline.calendar.forecasts
     scenarios = [scenario for year in forecasts for scenario in model.whole_year(year)]
     space, found = project_space(model, layout, scenarios, gap), []
     for states in space.states:
@@ -49,9 +49,10 @@ def served_doing_nothing(
 
 def _baselines(timeline: Timeline, forecast: int) -> list[tuple[int, Flags]]:
     """Each state of the baseline in which a forecast's trips count, with its first year."""
-    years = timeline.years[timeline.shares[:, forecast] > 0]
+    calendar = timeline.calendar
+    years = calendar.years[calendar.shares[:, forecast] > 0]
     if not len(years):
-        return [(int(timeline.years[-1]), timeline.anchors[forecast])]
+        return [(int(calendar.years[-1]), timeline.anchors[forecast])]
     nothing = np.zeros(len(timeline.baseline), dtype=np.uint8)
     sets = timeline.open_sets(nothing, years.astype(np.float64))
     return [(int(years[row]), sets[row]) for row in np.sort(distinct(np.packbits(sets, axis=1))[0])]
@@ -59,6 +60,7 @@ def _baselines(timeline: Timeline, forecast: int) -> list[tuple[int, Flags]]:
 
 def _barred(states: LinkStates, is_open: Flags) -> Flags:
     """By link and class, with these projects open."""
+    is_open = np.pad(is_open, (0, len(states.option_counts) - len(is_open)))
     barred, holds = states.part.links.barred.copy(), is_open[states.settings[:, 0]]
     barred[states.settings[holds, 2]] = states.part.states.barred[holds]
     if shared := states.shared:
@@ -69,7 +71,7 @@ def _barred(states: LinkStates, is_open: Flags) -> Flags:
 def _reasons(layout: Layout, timeline: Timeline, is_open: Flags, year: int) -> dict[int, str]:
     """By link that a project keeps closed in that year: why."""
     reasons = {}
-    for touch in layout.touches:
+    for touch in (touch for touch in layout.touches if touch.project < len(is_open)):
         name, action = layout.projects[touch.project].name, touch.change.action
         if action == "add" and not is_open[touch.project]:
             reasons[touch.link] = f"the project {name} adds"

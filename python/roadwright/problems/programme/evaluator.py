@@ -7,13 +7,15 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ...appraisal.valuation import Known, Valuation
-from ...evaluation.cache import Cache, Memory, keys_of
+from ...appraisal.calendar import weighted
+from ...appraisal.valuation import Valuation
+from ...evaluation.cache import Cache
 from ...evaluation.checkpoint import Checkpoint
-from ...evaluation.equilibria import Accuracy, Equilibria
+from ...evaluation.equilibria import TIGHT_GAP, Equilibria, objective_error
 from ...evaluation.evaluator import Batch
 from ...evaluation.measures import TOTALS
 from ...evaluation.objectives import OutcomeEvaluator
@@ -22,10 +24,13 @@ from ...search.search import Search
 from ...support.arrays import Designs, Flags, Floats
 from .old_checkpoints import migrated
 from .open_sets import distinct_requests
-from .timeline import Timeline, weighted
+from .plans import PlanValuer, paid_years
+from .result import ProgrammeResult
+from .timeline import Timeline
+from .yearly import YearlyFigures
 
-Figure = Callable[[Valuation, Known], Floats]
-
+# An error above this share of the net present value is worth tighter equilibria.
+_SHOWING_ERROR = 3e-6
 # Links times origins times equilibria that are solved together, and lost together at a limit.
 _WORK_AT_ONCE = 20_000_000
 _AT_ONCE = (2, 64)
@@ -33,38 +38,45 @@ _MOST_AT_ONCE = 4096
 
 
 class ProgrammeEvaluator(OutcomeEvaluator):
-    """A *set* says by project whether it is open. `scenarios` is by forecast year and period."""
+    """`is_polished` says whether a result may be solved more tightly than the search."""
 
     def __init__(
         self,
         timeline: Timeline,
-        scenarios: Sequence[Sequence[Valuation]],
-        gap: float,
-        memory: Memory,
+        valuations: Sequence[Valuation],
+        equilibria: Equilibria,
+        *,
+        is_polished: bool = False,
     ) -> None:
-        self.timeline = timeline
-        self._valuations = [valuation for periods in scenarios for valuation in periods]
-        self._years = [year for year, periods in enumerate(scenarios) for _ in periods]
-        measures = [valuation.measures for valuation in self._valuations]
-        super().__init__(Equilibria(measures, Accuracy.uniform(gap), memory))
-        self.at_once = int(np.clip(_WORK_AT_ONCE // max(measures[0].states.size, 1), *_AT_ONCE))
+        super().__init__(equilibria)
+        self.figures = YearlyFigures(timeline.calendar, valuations, equilibria)
+        self.plans = PlanValuer(timeline, self.figures)
+        self.timeline, self._is_polished = timeline, is_polished
+        self._lacks_works = any(change.during for p in timeline.projects for change in p.changes)
+        size = max(equilibria.measures[0].states.size, 1)
+        self.at_once = int(np.clip(_WORK_AT_ONCE // size, *_AT_ONCE))
 
     def serve(self, checkpoint: Checkpoint, stored: list[Cache]) -> None:
         if answers := checkpoint.answers():
-            for scenario, valuation in enumerate(self._valuations):
+            for scenario, valuation in enumerate(self.figures.valuations):
                 keys, found = migrated(answers, valuation, self.equilibria.accuracy.close)
                 stored[scenario].put(keys, found, replace=False)
                 self.equilibria.learn(scenario, keys, found)
         checkpoint.derive_objectives(partial(self.known, caches=stored))
 
+    def standing_on(self, equilibria: Equilibria) -> ProgrammeEvaluator:
+        return ProgrammeEvaluator(self.plans.timeline, self.figures.valuations, equilibria)
+
     def evaluate(self, designs: Designs, values: Floats, batch: Batch) -> None:
         """A few at a time, so that a limit leaves whole programmes and not parts of many."""
         deadline, first = time.perf_counter() + batch.seconds, 0
         size = fewest = self.at_once * self.width
+        if not self._knows_works(batch):
+            return
         while first < len(designs) and (left := deadline - time.perf_counter()) > 0:
             rows, before = slice(first, first + size), self.equilibria.solves
             try:
-                self.solve(*self.requests(designs[rows]), replace(batch, seconds=left))
+                self.figures.solve(*self.requests(designs[rows]), replace(batch, seconds=left))
             finally:
                 values[rows] = self.known(designs[rows])
             if batch.poll is not None:
@@ -74,71 +86,77 @@ class ProgrammeEvaluator(OutcomeEvaluator):
             first, size = rows.stop, min(2 * size, _MOST_AT_ONCE) if is_cheap else fewest
 
     def requests(self, designs: Designs) -> tuple[Flags, Flags]:
-        """The open set of each design and span, and the forecast years that weigh on it."""
+        """The open set of each design and span, and the strands that weigh on it."""
         sets = self.timeline.open_sets(designs)
         wanted = np.tile(self.timeline.weights > 0, (len(designs), 1))
         return sets.reshape(len(wanted), designs.shape[1]), wanted
 
     def known(self, designs: Designs, caches: list[Cache] | None = None) -> Floats:
+        if not self._knows_works(None):
+            return np.full(len(designs), math.nan)
         weights = self.timeline.weights
-        costs = self.yearly(*self.requests(designs), caches=caches)
+        costs = self.figures.known(*self.requests(designs), caches=caches)
         travel = weighted(costs.reshape(len(designs), *weights.shape), weights).sum(axis=1)
         return np.asarray(travel + self.timeline.charged(designs))
 
-    def yearly(
-        self,
-        sets: Flags,
-        wanted: Flags,
-        figure: Figure = Valuation.cost,
-        caches: list[Cache] | None = None,
-    ) -> Floats:
-        """By set and forecast year: the sum over its periods, or NaN if not `wanted` or known."""
-        firsts, inverse, asked = distinct_requests(sets, wanted)
-        keys, totals = keys_of(sets[firsts]), np.zeros(asked.shape)
-        for scenario, year in enumerate(self._years):
-            if asked[:, year].any():
-                totals[:, year] += self._figure(scenario, keys, figure, caches)
-        return np.where(wanted, totals[inverse], math.nan)
-
-    def solve(
-        self, sets: Flags, wanted: Flags, batch: Batch, figure: Figure = Valuation.cost
-    ) -> None:
-        """Gets to know a figure of the sets in the forecast years `wanted`, if the time allows."""
-        firsts, _, asked = distinct_requests(sets, wanted)
-        designs, requests = sets[firsts].view(np.uint8), []
-        keys = keys_of(designs)
-        for scenario, year in enumerate(self._years):
-            is_new = asked[:, year] & np.isnan(self._figure(scenario, keys, figure))
-            if is_new.any():
-                requests.append((scenario, designs[is_new], self._valuations[scenario].names))
-        self.equilibria.fill([], requests, batch)
-
     def stakes(self, design: Designs, batch: Batch) -> Floats:
         """Travel is judged once all is open."""
-        timeline, cells = self.timeline, list[Floats]()
-        built, weights = (
-            timeline.open_sets(design)[-1:].view(np.uint8),
-            timeline.weights.sum(axis=0),
-        )
-        counted = [at for at, year in enumerate(self._years) if weights[year]]
+        timeline, figures, cells = self.timeline, self.figures, list[Floats]()
+        built = figures.designs(timeline.open_sets(design)[-1:])
+        weights = (timeline.calendar.discount @ timeline.calendar.shares)[figures.forecast_of]
+        counted = np.flatnonzero(weights).tolist()
         self.equilibria.fill(cells, [(at, built, ("stakes",)) for at in counted], batch)
         stakes = abs(timeline.charges[np.arange(len(design)), design])
         for at, found in zip(counted, cells, strict=True):
-            valuation = self._valuations[at]
-            stakes += (
-                weights[self._years[at]]
-                * valuation.weight
-                * valuation.worth.max()
-                * found[0, len(TOTALS) :]
-            )
+            valuation, on_links = figures.valuations[at], found[0, len(TOTALS) :][: len(design)]
+            stakes += weights[at] * valuation.weight * valuation.worth.max() * on_links
         return np.asarray(stakes)
 
-    def _figure(
-        self, scenario: int, keys: list[bytes], figure: Figure, caches: list[Cache] | None = None
-    ) -> Floats:
-        cache, valuation = (caches or self.equilibria.caches)[scenario], self._valuations[scenario]
-        rows = cache.find(keys)
-        return figure(valuation, lambda name: cache.get(name, rows, valuation.width(name)))
+    def concluded(self, result: Any, batch: Callable[[], Batch] | None) -> Any:
+        """Adds the accounts. A net present value is a small difference of two large totals, so
+        where the solver's error would show in it, the plans are solved again far more tightly."""
+        if not (isinstance(result, ProgrammeResult) and math.isfinite(result.objective)):
+            return result
+        paid = paid_years(self.timeline, result.plan)
+        result = replace(result, accounts=self.plans.accounts(paid, None))
+        gap = self.equilibria.accuracy.close
+        error = objective_error(gap) * abs(result.baseline)
+        is_rough = result.plan and error > _SHOWING_ERROR * abs(result.net_present_value)
+        if not (batch and self._is_polished and result.accounts and is_rough):
+            return result
+        ranked = result.statistics.get("ranking", [])[-1:]
+        plans = [
+            np.full(len(paid), math.inf),
+            paid,
+            *(self.timeline.paid[r["design"]] for r in ranked),
+        ]
+        # At the tight gap the error is slight, and a search that solved nothing shall not start.
+        may_solve = self.equilibria.solves or gap > TIGHT_GAP
+        with self.tighter() as tight:
+            assert isinstance(tight, ProgrammeEvaluator)
+            found = tight.plans.objectives(np.array(plans), batch() if may_solve else None)
+            nothing, objective, *others = found.tolist()
+            accounts = tight.plans.accounts(paid, None)
+        if accounts is None or np.isnan(others).any():
+            return result
+        shift, bound = objective - result.objective, result.lower_bound
+        return replace(
+            result,
+            objective=objective,
+            baseline=nothing,
+            lower_bound=None if bound is None else objective - (result.objective - bound),
+            runners_up=tuple((design, value + shift) for design, value in result.runners_up),
+            ranking_net_present_value=nothing - others[0] if others else None,
+            accounts=accounts,
+        )
+
+    def _knows_works(self, batch: Batch | None) -> bool:
+        """Delay during works is a charge on each project, which all methods need from the start."""
+        if self._lacks_works:
+            works = self.figures.works(self.timeline, ~self.timeline.baseline, batch)
+            if not np.isnan(works).any():
+                self.timeline, self._lacks_works = self.timeline.with_works(works), False
+        return not self._lacks_works
 
 
 def evaluator_of(search: Search) -> ProgrammeEvaluator:
@@ -147,19 +165,21 @@ def evaluator_of(search: Search) -> ProgrammeEvaluator:
 
 
 def travel_costs(search: Search, sets: Flags, wanted: Flags) -> Floats:
-    """By set and forecast year. Each set that must be solved is an evaluation."""
+    """By set and strand. Each set that must be solved is an evaluation."""
     evaluator = evaluator_of(search)
     limits = search.limits
     firsts, inverse, wanted = distinct_requests(sets, wanted)
-    costs = evaluator.yearly(sets := sets[firsts], wanted)
+    costs = evaluator.figures.known(sets := sets[firsts], wanted)
     new = np.flatnonzero((np.isnan(costs) & wanted).any(axis=1))
     size = evaluator.at_once * evaluator.width
     for first in range(0, len(new), size):
         search.check_limits()
         due = new[first : first + size]
         rows = due[: limits.affordable(len(due))]
-        evaluator.solve(sets[rows], wanted[rows], Batch(search.threads, limits.seconds_left))
-        costs[rows] = evaluator.yearly(sets[rows], wanted[rows])
+        evaluator.figures.solve(
+            sets[rows], wanted[rows], Batch(search.threads, limits.seconds_left)
+        )
+        costs[rows] = evaluator.figures.known(sets[rows], wanted[rows])
         finished = int(np.count_nonzero(~(np.isnan(costs[rows]) & wanted[rows]).any(axis=1)))
         limits.evaluations += finished
         if finished < len(due):

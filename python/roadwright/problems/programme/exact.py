@@ -15,6 +15,7 @@ from itertools import compress
 
 import numpy as np
 
+from ...appraisal.calendar import weighted
 from ...design.decisions import Decisions, Designs
 from ...design.listing import count_allowed
 from ...design.moves import Poll, no_poll
@@ -28,7 +29,6 @@ from .open_sets import distinct
 from .problem import Programme
 from .ranking import ranked
 from .stages import StagedDecisions
-from .timeline import weighted
 
 MAX_SETS = 1 << 18
 # Bounds the memory: about this many programmes times projects in one matrix.
@@ -76,7 +76,9 @@ def prove(search: Search, problem: Programme) -> None:
             sound = _may_go_on(decisions, grown, stage)
             during = _travel(search, grown[sound], years[stage - 1], horizon)
             kept, costs = np.vstack([kept, grown[sound]]), np.append(costs, before[sound] + during)
-            rows = _undominated(decisions, kept, costs + problem.timeline.charged(kept), stage)
+            rows = _undominated(
+                decisions, kept, costs + evaluator_of(search).timeline.charged(kept), stage
+            )
             kept, costs = kept[rows], costs[rows]
         designs, travel = kept, costs
     search.evaluate(designs)

@@ -55,7 +55,8 @@ class Guided:
         self._search, self._problem, self._evaluator = search, problem, evaluator_of(search)
         usual = int(np.clip(len(problem.decisions) // 12, 2, 8))
         self._batch, self._exploration = batch or max(usual, search.width), exploration
-        self._training = TrainingData(len(problem.decisions), len(problem.scenarios))
+        self._solves_of_a_cost = len(problem.valuations) / len(problem.timeline.tails)
+        self._training = TrainingData(len(problem.decisions), len(problem.timeline.tails))
         self._learn_designs(np.vstack([problem.decisions.nothing(), search.best_design]))
 
     def guess(self, most: float) -> None:
@@ -87,8 +88,7 @@ class Guided:
     @property
     def _solves(self) -> int:
         """Recalled equilibria count too, so that a resumed search takes the same course."""
-        periods = len(self._problem.scenarios[0])
-        return periods * int(np.count_nonzero(~np.isnan(self._training.costs)))
+        return int(self._solves_of_a_cost * np.count_nonzero(~np.isnan(self._training.costs)))
 
     def _has_gained_on(self, before: float) -> bool:
         search = self._search
@@ -114,7 +114,7 @@ class Guided:
     def _proposals(self, boldness: float) -> Designs:
         """Unseen designs, the most promising first."""
         search, decisions, best = self._search, self._problem.decisions, self._search.best_design
-        forecast = Forecast(self._training, self._problem.timeline, best)
+        forecast = Forecast(self._training, self._evaluator.timeline, best)
         pool, values = promising(
             forecast.objective(boldness * search.rng.standard_normal(len(best))),
             decisions,
@@ -147,7 +147,7 @@ class Guided:
         sets = sets[usable(problem.decisions)]
         wanted = np.tile(timeline.weights[span] > 0, (len(sets), 1))
         # Some solves must be left, to make use of what it shows.
-        if 1.3 * wanted.sum() * len(problem.scenarios[0]) <= most_solves:
+        if 1.3 * wanted.sum() * self._solves_of_a_cost <= most_solves:
             travel_costs(self._search, sets, wanted)
             self._learn(sets, wanted)
 
@@ -155,5 +155,5 @@ class Guided:
         self._learn(*self._evaluator.requests(designs))
 
     def _learn(self, sets: Flags, wanted: Flags) -> None:
-        baseline, yearly = self._problem.timeline.baseline, self._evaluator.yearly
+        baseline, yearly = self._problem.timeline.baseline, self._evaluator.figures.known
         self._training.add(sets & ~baseline, yearly(sets, wanted) - yearly(sets & baseline, wanted))

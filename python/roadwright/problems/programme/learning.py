@@ -1,4 +1,4 @@
-"""A model of the travel cost of any set of open projects, for each forecast year.
+"""A model of the travel cost of any set of open projects, for each strand.
 
 One programme teaches it several sets, and what it learns serves every stage.
 """
@@ -26,8 +26,8 @@ class TrainingData:
     """The sets seen, the empty one among them. They hold no project of the baseline.
 
     Attributes:
-        costs: By set and forecast year: its travel cost less that of doing nothing, or NaN.
-        impacts: By forecast year and project: what it is taken to do by itself.
+        costs: By set and strand: its travel cost less that of doing nothing, or NaN.
+        impacts: By strand and project: what it is taken to do by itself.
         common_error: The variance of the factor by which all impacts may be off together.
     """
 

@@ -5,13 +5,15 @@ from __future__ import annotations
 import copy
 import math
 import os
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import fields
-from typing import TYPE_CHECKING, Any
+import time
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import fields, replace
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...appraisal.calendar import Calendar, growth_rates
 from ...appraisal.valuation import Valuation
 from ...design.congested import CongestedSpace
 from ...design.decisions import Designs, one_design
@@ -19,6 +21,7 @@ from ...design.result import Result
 from ...design.space import NetworkProblem
 from ...design.wording import Wording
 from ...evaluation.cache import Ledger, Memory
+from ...evaluation.equilibria import Accuracy, Equilibria
 from ...evaluation.link_states import joint_fingerprint
 from ...evaluation.measures import Measures
 from ...evaluation.resources import Resources
@@ -26,9 +29,10 @@ from ...model.model import Model
 from ...model.network import Network
 from ...model.projects import Project
 from ...support.arguments import require_type, whole_number
-from ...support.arrays import Floats, Indices
+from ...support.arrays import Flags, Floats, Indices
 from ...support.text import amount
 from ..projects.building import built_network
+from ..projects.links import with_works
 from ..projects.problem import candidates, laid_out
 from ..projects.space import designed_model
 from .checks import (
@@ -39,7 +43,8 @@ from .checks import (
 )
 from .doing_nothing import served_doing_nothing
 from .evaluator import ProgrammeEvaluator
-from .result import ProgrammeResult
+from .plans import Plan, paid_years, plan_of, stages_drawn_on
+from .result import PLAN, ProgrammeResult
 from .stages import StagedDecisions, funded
 from .timeline import Timeline
 
@@ -107,20 +112,18 @@ class Programme(NetworkProblem):
         super().__init__(StagedDecisions(self.projects, self.stages, self.terms, model.limits))
         warn_of_idle_projects(self.decisions, self.terms)
         tell_of_inflated_limits(model, self.terms)
-        self.layout, self._gap = laid_out(model, self.projects), gap
+        self.layout, self._gap = laid_out(model, tuple(with_works(self.projects)[0])), gap
         forecasts: list[int | None] = [*model.years] or [None]
-        self.timeline = Timeline(self.terms, forecasts, self.decisions, self.projects)
+        calendar = Calendar(self.terms, forecasts, growth_rates(model))
+        self.timeline = Timeline(calendar, self.decisions, self.projects)
         self.model, self.space = served_doing_nothing(
             model, self.layout, self.timeline, gap, drop=drop_stranded
         )
         self.year, self.demand = forecasts[-1], self.space.parts[-1].case.routings[0].demand
-        self.scenarios = [
-            [
-                Valuation(Measures(states, baseline.astype(np.uint8)))
-                for states in self.space.states
-                if states.case.scenario.year == year
-            ]
-            for year, baseline in zip(forecasts, self.timeline.anchors, strict=True)
+        anchors = dict(zip(forecasts, self._of_space(self.timeline.anchors), strict=True))
+        self.valuations = [
+            Valuation(Measures(states, anchors[states.case.scenario.year]))
+            for states in self.space.states
         ]
         self.memory = Memory()
 
@@ -133,11 +136,61 @@ class Programme(NetworkProblem):
         """By all searches, evaluations and appraisals of this problem so far."""
         return self.memory.ledger.solves
 
-    def net_present_value(self, designs: ArrayLike, *, threads: int | None = None) -> Floats:
-        """Of each row of `designs`, whether or not it keeps the rules."""
+    def net_present_value(self, designs: ArrayLike | Plan, *, threads: int | None = None) -> Floats:
+        """Of each row of `designs`, or of one plan, whether or not it keeps the rules."""
+        if isinstance(designs, Mapping):
+            return np.array([self.value(designs, threads=threads).net_present_value])
         both = np.vstack([self.decisions.nothing(), self.decisions.checked(designs)])
         values = self.evaluate(both, threads=threads)
         return np.asarray(values[0] - values[1:])
+
+    def value(
+        self,
+        plan: Plan,
+        *,
+        threads: int | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+        executor: Any = None,
+        progress: Callable[[int], object] | None = None,
+    ) -> ProgrammeResult:
+        """The worth of a plan of your own, whether or not it keeps the rules.
+
+        Its status is `feasible` if it keeps them and gives all trips a route, else `infeasible`.
+        Its design has the stage whose budget each project draws on.
+
+        Args:
+            plan: By project's name: the year in which it is paid for, which need not be a stage's.
+            checkpoint, executor, progress: As for `appraise`.
+        """
+        require_type("plan", plan, Mapping)
+        began, paid = time.perf_counter(), paid_years(self.timeline, plan)
+        design, named = stages_drawn_on(self.timeline, paid), plan_of(self.timeline, paid)
+        broken = tuple(self.decisions.broken_rules(paid))
+        resources = Resources(threads, math.inf, checkpoint, executor, progress)
+        with resources.evaluating(self.informed()) as (evaluator, batch):
+            assert isinstance(evaluator, ProgrammeEvaluator)
+            evaluator.plans.accounts(paid, batch())
+            both = np.array([np.full(len(paid), math.inf), paid])
+            baseline, objective = evaluator.plans.objectives(both, batch()).tolist()
+            names = np.array(self.decisions.names, dtype=object)[paid < math.inf]
+            result = ProgrammeResult(
+                design=design,
+                chosen=[f"{name} ({named[name]})" for name in names],
+                objective=objective,
+                cost=float(self.decisions.cost(design)),
+                baseline=baseline,
+                lower_bound=None,
+                status="infeasible" if broken or math.isinf(objective) else "feasible",
+                method=PLAN,
+                seed=0,
+                evaluations=1,
+                seconds=0.0,
+                history=(),
+                plan=named,
+                broken_rules=broken,
+            )
+            result = cast(ProgrammeResult, evaluator.concluded(result, batch))
+        return replace(result, seconds=time.perf_counter() - began)
 
     def opening_years(self, design: ArrayLike) -> Floats:
         """By project; `inf` for one that is left out."""
@@ -208,8 +261,12 @@ class Programme(NetworkProblem):
         return other
 
     def new_evaluator(self) -> ProgrammeEvaluator:
-        gap = self.space.accuracy.plain
-        return ProgrammeEvaluator(self.timeline, self.scenarios, gap, self.memory)
+        measures = [valuation.measures for valuation in self.valuations]
+        equilibria = Equilibria(measures, Accuracy.uniform(self.space.accuracy.plain), self.memory)
+        is_polished = self._gap is None
+        return ProgrammeEvaluator(
+            self.timeline, self.valuations, equilibria, is_polished=is_polished
+        )
 
     def fingerprint(self) -> dict[str, str]:
         """Money and years play no part: a checkpoint holds equilibria, each under its own tag."""
@@ -234,6 +291,7 @@ class Programme(NetworkProblem):
         return ProgrammeResult(
             **{field.name: getattr(result, field.name) for field in fields(Result)},
             ranking_net_present_value=ranked[-1]["net_present_value"] if ranked else None,
+            plan=plan_of(self.timeline, self.timeline.paid[result.design]),
         )
 
     def report_sections(self, result: Result) -> dict[str, dict[str, str]]:
@@ -257,10 +315,15 @@ class Programme(NetworkProblem):
         """Without a year, all that is built is open."""
         opens = self.decisions.opening_years(designs)
         is_open = opens < math.inf if year is None else opens <= whole_number("year", year)
-        return is_open.astype(np.uint8), year if self.model.years else None
+        return self._of_space(is_open), year if self.model.years else None
+
+    def _of_space(self, sets: Flags) -> Designs:
+        """After the projects, the space has a decision for the works of each that has some."""
+        works = len(self.space.option_counts) - len(self.projects)
+        return np.pad(sets, ((0, 0), (0, works))).astype(np.uint8)
 
     def _built(self, design: ArrayLike) -> list[int]:
-        return [int(year < math.inf) for year in self.opening_years(design)]
+        return list(self._of_space(self.opening_years(design)[None] < math.inf)[0].tolist())
 
     def __repr__(self) -> str:
         return f"<Programme: {len(self.projects)} projects, {len(self.stages)} stages>"

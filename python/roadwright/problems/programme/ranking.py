@@ -86,7 +86,7 @@ def sets_to_rank(search: Search) -> int:
     for _, before, after in _ranker(search).first_offers():
         sets, wanted = evaluator.requests(np.vstack([before, after]))
         firsts, _, wanted = distinct_requests(sets, wanted)
-        costs = evaluator.yearly(sets := sets[firsts], wanted)
+        costs = evaluator.figures.known(sets := sets[firsts], wanted)
         is_new = (np.isnan(costs) & wanted).any(axis=1)
         missing.update(map(bytes, np.packbits(sets[is_new], axis=1)))
     return len(missing)

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from ...appraisal.accounts import KEYS, Accounts
 from ...design.result import Result, finite_or_none
+
+# The method of a result that no search found.
+PLAN = "plan"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -14,9 +18,16 @@ class ProgrammeResult(Result):
 
     Attributes:
         ranking_net_present_value: That of the method `ranking`, if the search came to know it.
+        plan: By the name of each project that is built: the year in which it is paid for.
+        accounts: Its costs and benefits by kind, year and area. `None` if it strands trips, and
+            after a search from a checkpoint of version 1: `Programme.value` then gives them.
+        broken_rules: A sentence for each. Only a plan that the user brings can break one.
     """
 
     ranking_net_present_value: float | None = None
+    plan: dict[str, int] = field(default_factory=dict)
+    accounts: Accounts | None = field(default=None, repr=False)
+    broken_rules: tuple[str, ...] = ()
 
     @property
     def net_present_value(self) -> float:
@@ -33,4 +44,7 @@ class ProgrammeResult(Result):
         return super().to_dict() | {
             "net_present_value": finite_or_none(self.net_present_value),
             "ranking_net_present_value": finite_or_none(self.ranking_net_present_value),
+            "plan": dict(self.plan),
+            "broken_rules": list(self.broken_rules),
+            **(self.accounts.to_dict() if self.accounts else dict.fromkeys(KEYS)),
         }

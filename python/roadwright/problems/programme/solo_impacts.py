@@ -1,4 +1,4 @@
-"""What each project does to travel costs by itself, by forecast year: guessed, or solved."""
+"""What each project does to travel costs by itself, by strand: guessed, or solved."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import numpy as np
 from ...search.search import Search
 from ...support.arrays import Flags, Floats
 from ..projects.guesses import Guesser
-from .evaluator import travel_costs
+from .evaluator import evaluator_of, travel_costs
 from .problem import Programme
 from .stages import StagedDecisions
 
@@ -16,15 +16,17 @@ def guessed_impacts(search: Search, problem: Programme) -> Floats:
     """From the sensitivities of one equilibrium for each period and year."""
     decisions = problem.decisions
     owed = decisions.needed(decisions.nothing())
-    impacts = np.zeros((len(problem.scenarios), len(owed)))
-    for year in np.flatnonzero(problem.timeline.tails.any(axis=(1, 2))):
-        built = (owed | problem.timeline.baselines[year]).astype(np.uint8)
-        for scenario in problem.scenarios[year]:
+    timeline, figures = problem.timeline, evaluator_of(search).figures
+    impacts, forecast_of = np.zeros((len(timeline.tails), len(owed))), timeline.calendar.forecast_of
+    for valuation, forecast in zip(figures.valuations, figures.forecast_of, strict=True):
+        strands, states = np.flatnonzero(forecast_of == forecast), valuation.measures.states
+        if timeline.tails[strands].any():
             search.check_limits()
-            states = scenario.measures.states
-            trips = [routing.volume.sum() for routing in states.case.routings]
-            worth = scenario.worth @ trips / (sum(trips) or 1)
-            impacts[year] += worth * Guesser([states], search.threads)(built, search.seconds_left)
+            built = figures.designs(owed | timeline.baselines[strands[:1]])[0]
+            trips = np.array([routing.volume.sum() for routing in states.case.routings])
+            worth = (valuation.worth * trips) @ valuation.grows_at / (trips.sum() or 1)
+            guesses = Guesser([states], search.threads)(built, search.seconds_left)
+            impacts[strands] += worth[:, None] * guesses[: len(owed)]
     return np.where(owed | decisions.baseline, 0, impacts)
 
 
@@ -45,7 +47,7 @@ def solved_impacts(search: Search, problem: Programme) -> Floats:
 
 
 def solo_sets(problem: Programme, chosen: Flags) -> tuple[Flags, Flags]:
-    """For each forecast year in turn: the `chosen` sets on its baseline, wanted in that year."""
+    """For each strand in turn: the `chosen` sets on its baseline, wanted in that year."""
     baselines = problem.timeline.baselines
     sets = (baselines[:, None] | chosen).reshape(-1, chosen.shape[1])
     return sets, np.eye(len(baselines), dtype=bool).repeat(len(chosen), axis=0)

@@ -1,78 +1,82 @@
-"""The years of an appraisal, and what each forecast year weighs in them."""
+"""When the projects of a programme are open, and what each strand of costs weighs then."""
 
 from __future__ import annotations
 
+import copy
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from ...design.decisions import Designs
-from ...model.parts import Appraisal
+from ...appraisal.calendar import Calendar
+from ...appraisal.project_costs import ProjectCosts
 from ...model.projects import Project
-from ...support.arrays import Flags, Floats
+from ...support.arrays import Designs, Flags, Floats
 from .stages import StagedDecisions
 
 
 class Timeline:
-    """A *span* is a run of years in which no stage falls and no project can open.
+    """A *span* is a run of years in which no stage falls and no project can open. A *strand* is a
+    forecast year with a rate of growth, as `Calendar` explains.
 
     Attributes:
-        years: All that count.
-        discount: By year: what one unit of money is worth in the base year.
-        shares: By year and forecast year: how much of the one's travel cost is the other's.
         starts: By span: its first year.
-        weights: By span and forecast year: the sum of the discounted shares.
-        present_costs: By project and option.
-        charges: The same, less the present value of its yearly benefit.
+        weights: By span and strand: the sum of the discounted factors.
+        tails: By strand, project and option: the weight of the years in which it is open.
+        present_costs: By project and option: of its capital.
+        charges: The same, with all else that does not depend on the other projects. Delay during
+            works takes equilibria, and is only in a timeline that comes from `with_works`.
         baseline: By project: whether it is in the baseline, and so open whatever the design.
-        baselines: By forecast year: the baseline's projects that are open in the last year on
-            which it weighs.
-        anchors: The same for the forecast year itself, or the nearest year that counts. Its trips
-            are given for that network, and induced traffic is measured from there.
-        tails: By forecast year, project and option: the weight of the years in which it is open.
+        baselines: By strand: the baseline's projects that are open in the last year on which it
+            weighs.
+        anchors: By forecast year: those open in that year itself, or the nearest year that counts.
+            Its trips are given for that network, and induced traffic is measured from there.
     """
 
     def __init__(
-        self,
-        terms: Appraisal,
-        forecasts: Sequence[int | None],
-        decisions: StagedDecisions,
-        projects: Sequence[Project],
+        self, calendar: Calendar, decisions: StagedDecisions, projects: Sequence[Project]
     ) -> None:
-        self.opens = decisions.opens
-        self.years = np.arange(terms.base_year, terms.last_year + 1)
-        self.discount: Floats = np.power(1.0 + terms.discount_rate, terms.base_year - self.years)
-        knots = [year or 0 for year in forecasts]
-        self.shares: Floats = np.column_stack(
-            [np.interp(self.years, knots, unit) for unit in np.eye(len(knots))]
-        )
-        breaks = np.concatenate([self.years[:1], decisions.years, self.opens.ravel()])
+        self.calendar, self.projects, terms = calendar, projects, calendar.terms
+        self.opens, self.baseline = decisions.opens, decisions.baseline
+        self.paid: Floats = np.append(math.inf, decisions.years)  # by option
+        breaks = np.concatenate([calendar.years[:1], decisions.years, self.opens.ravel()])
         self.starts: Floats = np.unique(breaks[breaks <= terms.last_year].clip(min=terms.base_year))
         firsts = (self.starts - terms.base_year).astype(np.intp)
-        self.weights: Floats = np.add.reduceat(self.discount[:, None] * self.shares, firsts)
+        self.weights: Floats = np.add.reduceat(
+            calendar.discount[:, None] * calendar.factors, firsts
+        )
         self.tails: Floats = np.moveaxis(
             (self.opens[..., None] <= self.starts) @ self.weights, 2, 0
         )
-        self.baseline = decisions.baseline
         last_spans = len(self.starts) - 1 - (self.weights[::-1] > 0).argmax(axis=0)
         self.baselines = self.open_sets(decisions.nothing())[last_spans]
-        dates = np.array([terms.last_year if year is None else year for year in forecasts], float)
-        dates = dates.clip(terms.base_year, terms.last_year)
-        self.anchors = self.open_sets(decisions.nothing(), dates)
-        paid = np.append(0, self.discount[decisions.years - terms.base_year])
-        self.present_costs: Floats = decisions.costs * paid
-        self.yearly_benefits = np.array([project.yearly_benefit for project in projects], float)
-        self.charges = self.present_costs - self.yearly_benefits[:, None] * self.tails.sum(axis=0)
+        dates = [terms.last_year if year is None else year for year in calendar.forecasts]
+        counted = np.clip(dates, terms.base_year, terms.last_year).astype(np.float64)
+        self.anchors = self.open_sets(decisions.nothing(), counted)
+        self._charge(None)
+
+    def with_works(self, works: Floats) -> Timeline:
+        """`works` is as for `ProjectCosts`."""
+        other = copy.copy(self)
+        other._charge(works)
+        return other
 
     def open_sets(self, designs: Designs, years: Floats | None = None) -> Flags:
         """By design, span and project: whether it is open. Or by the `years`, in place of spans."""
         opens = self.opens[np.arange(len(self.opens)), designs]
         return np.asarray(opens[..., None, :] <= (self.starts if years is None else years)[:, None])
 
+    def opening_years(self, paid: Floats) -> Floats:
+        """By project, from the years in which they are paid for, which need not be the stages'."""
+        return np.where(
+            self.baseline, self.opens[:, 0], paid + [p.build_years for p in self.projects]
+        )
+
     def charged(self, designs: Designs) -> Floats:
         return np.asarray(self.charges[np.arange(len(self.charges)), designs].sum(axis=-1))
 
-
-def weighted(costs: Floats, weights: Floats) -> Floats:
-    """Sums over the forecast years. One without weight does not count, whatever it holds."""
-    return np.asarray((np.where(weights > 0, costs, 0) * weights).sum(axis=-1))
+    def _charge(self, works: Floats | None) -> None:
+        costs = ProjectCosts(self.calendar, self.projects, works)
+        by_option = [costs.present(np.where(self.baseline, math.inf, year)) for year in self.paid]
+        self.present_costs: Floats = np.column_stack([capital for capital, _ in by_option])
+        self.charges: Floats = np.column_stack([whole for _, whole in by_option])

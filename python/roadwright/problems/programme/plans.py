@@ -1,0 +1,120 @@
+"""Plans: for each project, the year in which it is paid for. It need not be a stage's."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TypeVar
+
+import numpy as np
+
+from ...appraisal.accounts import Accounts
+from ...appraisal.project_costs import ProjectCosts
+from ...appraisal.valuation import Item, Valuation
+from ...errors import InputError
+from ...evaluation.evaluator import Batch
+from ...support.arguments import whole_number
+from ...support.arrays import Designs, Flags, Floats
+from ...tables.sheet import nearest
+from .timeline import Timeline
+from .yearly import YearlyFigures
+
+Plan = Mapping[str, int]
+_Value = TypeVar("_Value")
+# Plans times years times projects in one array.
+_CELLS_AT_ONCE = 20_000_000
+
+
+def paid_years(timeline: Timeline, plan: Plan) -> Floats:
+    """By project; `inf` for one that the plan leaves out, and for those of the baseline."""
+    places = {project.name: at for at, project in enumerate(timeline.projects)}
+    paid, terms = np.full(len(places), math.inf), timeline.calendar.terms
+    for name, year in plan.items():
+        if name not in places:
+            raise InputError(
+                f"the plan has {name!r}, which is no project{nearest(str(name), places)}"
+            )
+        if timeline.baseline[places[name]]:
+            continue
+        if not terms.base_year <= whole_number(f"the year of {name}", year) <= terms.last_year:
+            raise InputError(
+                f"the plan has {name} in {year}, but the appraisal runs from {terms.base_year} to "
+                f"{terms.last_year}"
+                + ". What is paid for already belongs in the baseline"
+                * (year < terms.base_year)
+            )
+        paid[places[name]] = year
+    return paid
+
+
+def plan_of(timeline: Timeline, paid: Floats) -> dict[str, int]:
+    """In order of time."""
+    order = np.argsort(paid, kind="stable")[: np.count_nonzero(paid < math.inf)]
+    return {timeline.projects[at].name: int(paid[at]) for at in order.tolist()}
+
+
+def stages_drawn_on(timeline: Timeline, paid: Floats) -> Designs:
+    """By project: the latest stage at or before its year, or else the first."""
+    stages = np.searchsorted(timeline.paid[1:], paid, side="right").clip(min=1)
+    return np.where(paid < math.inf, stages, 0).astype(np.uint8)
+
+
+class PlanValuer:
+    """`paid` is by project, as `paid_years` gives it. Without a batch, nothing is solved."""
+
+    def __init__(self, timeline: Timeline, figures: YearlyFigures) -> None:
+        self.timeline, self.figures, self.calendar = timeline, figures, timeline.calendar
+
+    def open_sets(self, paid: Floats) -> Flags:
+        """By plan, year and project."""
+        return np.asarray(
+            self.timeline.opening_years(paid)[:, None] <= self.calendar.years[:, None]
+        )
+
+    def objectives(self, paid: Floats, batch: Batch | None) -> Floats:
+        """Of a matrix with a plan in each row; NaN where an equilibrium is not known."""
+        costs = self._project_costs(np.asarray((paid < math.inf).any(axis=0)), batch)
+        totals = np.array([costs.present(row)[1].sum() for row in paid])
+        size = max(_CELLS_AT_ONCE // (len(self.calendar.years) * max(paid.shape[1], 1)), 1)
+        for first in range(0, len(paid), size):
+            sets = self.open_sets(paid[first : first + size])
+            totals[first : first + size] += (
+                self.figures.in_years(sets, batch) @ self.calendar.discount
+            )
+        return totals
+
+    def accounts(self, paid: Floats, batch: Batch | None) -> Accounts | None:
+        """`None` if an equilibrium is not known, or if the plan strands trips."""
+        sets = self.open_sets(np.array([np.full(len(paid), math.inf), paid]))
+        figures = self.figures.in_years(sets, batch, Valuation.breakdown)
+        streams = self._project_costs(paid < math.inf, batch).streams(paid)
+        if not (np.isfinite(figures).all() and np.isfinite(streams["works"]).all()):
+            return None
+        items = self.figures.valuations[0].items
+        before, after = (dict(zip(items, rows.T, strict=True)) for rows in figures)
+        falls = {item: before[item] - after[item] for item in items}
+        gains = {item: float(fall @ self.calendar.discount) for item, fall in falls.items()}
+        areas: dict[str, dict[str, float]] = {}
+        for item in (item for item in items if item[0] == "area"):
+            areas.setdefault(item[1], {})[item[2]] = gains[item]
+        return Accounts(
+            years=self.calendar.years,
+            discount_factors=self.calendar.discount,
+            streams=_named(falls, "kind")
+            | {kind: money.sum(axis=0) + 0.0 for kind, money in streams.items()},
+            before=_named(before, "total"),
+            after=_named(after, "total"),
+            effects_before=_named(before, "effect"),
+            effects_after=_named(after, "effect"),
+            toll_revenue=0.0 - gains["revenue",],
+            classes=_named(gains, "class"),
+            areas=areas,
+        )
+
+    def _project_costs(self, built: Flags, batch: Batch | None) -> ProjectCosts:
+        works = self.figures.works(self.timeline, built, batch)
+        return ProjectCosts(self.calendar, self.timeline.projects, works)
+
+
+def _named(lines: Mapping[Item, _Value], heading: str) -> dict[str, _Value]:
+    return {item[1]: value for item, value in lines.items() if item[0] == heading}

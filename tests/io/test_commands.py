@@ -59,10 +59,12 @@ def test_check_counts_and_lists(save):
     assert all(part in finding for part, finding in zip(expected, findings, strict=True))
 
 
-def test_check_finds_projects_that_clash(save):
-    projects = save("project,cost,action,link\nA,1,close,1\nB,1,close,1\n", "projects.csv")
-    (finding,) = run("check", save(LINKS), "--projects", projects, "--json")["findings"]
-    assert "only projects of one group" in finding
+def test_check_finds_the_faults_of_each_project_beside_those_it_requires(save):
+    rows = "A,1,add,new,7,8,9,1,\nB,1,change,new,,,5,,A\nC,1,close,new,,,,,\nD,1,close,99,,,,,\n"
+    projects = save(f"project,cost,action,link,from,to,capacity,time,requires\n{rows}", "p.csv")
+    first, second = run("check", save(LINKS), "--projects", projects, "--json")["findings"]
+    assert "project C: link new (7 to 8) is there only once project A is built" in first
+    assert "project D: the network has no link with the id 99" in second
 
 
 def test_check_counts_candidate_links(shared):

@@ -12,6 +12,7 @@ import numpy as np
 from .. import _core
 from ..model.model import Model, Scenario
 from ..model.network import Network
+from ..model.periods import changing_turns
 from ..support.arrays import Floats
 from .link_costs import CostWeights, LinkCosts, warn_of_unknown_uses
 from .routing import Roads, Routing
@@ -96,9 +97,13 @@ def cases_of(
 ) -> list[Case]:
     """They share one topology. `changing` is as for `Roads`."""
     demands = [model.demand_in(scenario) for scenario in scenarios]
-    every = (demand for by_class in demands for demand in by_class.values())
-    roads = Roads(model.network, every, changing=changing)
+    every = [demand for by_class in demands for demand in by_class.values()]
+    changing = {*changing, *changing_turns(model)}
+    roads = dict.fromkeys(model.periods, Roads(model.network, every, changing=changing))
+    for name in {scenario.period for scenario in scenarios}:
+        if "turns" in model.periods[name].columns:
+            roads[name] = Roads(model.network_in(name), every, changing=changing)
     return [
-        Case(model, scenario, {name: roads.routing(trips) for name, trips in by_class.items()})
-        for scenario, by_class in zip(scenarios, demands, strict=True)
+        Case(model, at, {name: roads[at.period].routing(trips) for name, trips in by_class.items()})
+        for at, by_class in zip(scenarios, demands, strict=True)
     ]

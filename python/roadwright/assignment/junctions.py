@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.delays import Delays
-from ..model.link_finder import LinkFinder
+from ..model.link_finder import listed_turns
 from ..model.network import Network
 from ..model.topology import Topology
 from ..model.turns import BANNED, Turn
@@ -42,9 +42,7 @@ class Junctions:
         changing: Collection[tuple[int, int]],
     ) -> Junctions:
         """`changing` are the pairs of links whose turn may change: it is kept even if banned."""
-        finder, tail, head = LinkFinder(network), plain.tail, plain.head
-        rows = network.turns.rows if network.turns else ()
-        listed = {pair: turn for turn in rows for pair in finder.turning(turn)}
+        listed, tail, head = listed_turns(network), plain.tail, plain.head
         ins, outs = meeting_links(plain)
         is_u_turn = (tail[ins] == head[outs]) & (not network.u_turns)
         is_split = np.zeros(len(plain.through), dtype=bool)

@@ -78,13 +78,8 @@ def project_findings(
     try:
         yield from _idle_projects(network, model, projects, projects)
     except InputError as error:
-        fit, precedence = False, Precedence(projects)
-        for at, project in enumerate(projects):
-            needed = [projects[other] for other in sorted({at, *precedence.foundations(at)})]
-            try:
-                yield from _idle_projects(network, model, needed, [project])
-            except InputError as fault:
-                yield str(fault)
+        fit = False
+        yield from _faults(network, model, projects)
         yield str(error)
     for set_up in _problems(network, model, projects) if fit else ():
         try:
@@ -114,6 +109,25 @@ def each_once(findings: Sequence[str]) -> list[str]:
     named = {found.partition(": ")[2] for found in findings if found.startswith(_NO_CAPACITY)}
     repeated = {f"closed for want of capacity: {links}" for links in named}
     return [finding for finding in dict.fromkeys(findings) if finding not in repeated]
+
+
+def _faults(network: Network, model: Model | None, projects: Sequence[Project]) -> Iterator[str]:
+    """Of each project beside those that it stands on."""
+    precedence = Precedence(projects)
+
+    def findings(at: int, others: Sequence[int] = ()) -> tuple[bool, list[str]]:
+        needed = [projects[n] for n in sorted({at, *others, *precedence.foundations(at)})]
+        try:
+            return True, _idle_projects(network, model, needed, [projects[at]])
+        except InputError as error:
+            return False, [str(error)]
+
+    alone = list(map(findings, range(len(projects))))
+    # A link that is missing may be one that another project adds, and the error can say so.
+    adds = [any(change.action == "add" for change in project.changes) for project in projects]
+    adders = [at for at, (is_fit, _) in enumerate(alone) if is_fit and adds[at]]
+    for at, (is_fit, found) in enumerate(alone):
+        yield from found if is_fit else findings(at, adders)[1]
 
 
 def _idle_projects(

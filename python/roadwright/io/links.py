@@ -265,8 +265,10 @@ class LinkReader:
     def _warn_of_idle_options(self, network: Network, *, has_nodes: bool) -> None:
         # A model file states its units whether they are needed or not.
         options, are_asked = self.options, not self.options.is_of_model
+        # With lengths in a known unit, a project may give a link a speed.
+        has_speeds = self._is_derived or bool(options.length_unit and network.length.any())
         for name, is_idle, reason in (
-            ("speed_unit", are_asked and not self._is_derived, "every link has its time"),
+            ("speed_unit", are_asked and not has_speeds, "every link has its time"),
             ("length_unit", are_asked and not network.length.any(), "no link has a length"),
             ("zones", options.zones == "zone_id" and not has_nodes, "there is no table of nodes"),
         ):

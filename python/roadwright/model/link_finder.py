@@ -83,3 +83,9 @@ class LinkFinder:
         tail, head = self.network.topology.tail, self.network.topology.head
         # Two two-way rows may meet at both ends. The directions that the ids name come first.
         return [(a, b) for a in ins for b in outs if head[a] == tail[b]][:1]
+
+
+def listed_turns(network: Network) -> dict[tuple[int, int], Turn]:
+    """The network's turns that have a rule, by the pair of links that makes each."""
+    finder, rows = LinkFinder(network), network.turns.rows if network.turns else ()
+    return {pair: turn for turn in rows for pair in finder.turning(turn)}

@@ -148,7 +148,7 @@ class Model:
             for part in getattr(self, name):
                 require_type(f"each of {name}", part, kind)
         for name, period in self.periods.items():
-            known = (*LINK_PARAMETERS, *OPTIONAL_COLUMNS)
+            known = (*LINK_PARAMETERS, *OPTIONAL_COLUMNS, "turns")
             for column in period.columns:
                 if column not in known and not is_prefixed(column):
                     hint = nearest(column, known)

@@ -60,6 +60,7 @@ class Period:
         capacity_factor: Multiplies every capacity: 3 for three hours of hourly capacities.
         per_year: How often it counts.
         columns: The link columns that differ in it, by name, each with a value for every link.
+            Under the name `turns` it may have `Turns`, in place of all those of the network.
     """
 
     capacity_factor: float = 1.0

@@ -5,9 +5,12 @@ import pickle
 
 import numpy as np
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 import roadwright as rw
 from networks import every_design
+from roadwright import reference
 from roadwright.evaluation.edit_table import effect_multipliers
 from roadwright.io.networks import network_from
 from roadwright.io.options import NetworkOptions
@@ -26,6 +29,11 @@ street,900,60,0.15,4,5
 avenue,1200,75,0.3,4,3
 freeway,2000,100,0.8,5,
 """
+ROWS = [
+    *({"link_type": name} for name in ("street", "avenue", "freeway")),
+    *({"link_type": "avenue", "lanes": 3}, {"lanes": 4}, {"lanes_added": 1}, {"capacity": 2500}),
+    *({"length": 5}, {"free_speed": 40}, {"free_flow_time": 7}, {"b": 0.6}, {"power": 2}),
+]
 TRIPS = rw.Demand(origin=[1], destination=[2], volume=[3000])
 
 
@@ -185,6 +193,37 @@ def test_rows_hold_in_their_periods(network):
     am, pm = map(designed.network_in, ("am", "pm"))
     assert (am.capacity[0], am.free_flow_time.tolist()) == (2700, [10, 16, 8, math.inf])
     assert pm.free_flow_time.tolist() == [math.inf, 16, 8, 1]
+
+
+def test_a_turn_is_banned_in_one_period_and_slowed_by_another_project(network):
+    model = rw.Model(network, {("car", name): TRIPS.scaled(2) for name in ("am", "pm")})
+    projects = [
+        change("Signal", via=3, penalty=0.5),
+        change("Peak ban", action="close", via=3, period="am"),
+    ]
+    problem = rw.ProjectSelection(model, projects)
+    designed = problem.designed_model([1, 1])
+    am, pm = (rw.assign(designed, period=name, gap=1e-12) for name in ("am", "pm"))
+    assert am.flow[2] == 0 < pm.flow[2]
+    total = am.total_travel_time + pm.total_travel_time
+    assert problem.evaluate([[1, 1]])[0] == pytest.approx(total, rel=1e-6)
+    assert [turn.penalty for turn in designed.network_in("pm").turns.rows] == [0.5]
+
+
+@given(
+    st.lists(
+        st.tuples(st.sampled_from([(1, 2), (1, 3), (3, 2)]), st.sampled_from(ROWS)), max_size=5
+    )
+)
+@settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@pytest.mark.filterwarnings("ignore::roadwright.InputWarning")
+def test_types_and_values_combine_as_in_the_twin(network, rows):
+    projects = [change(f"P{at}", ends, **values) for at, (ends, values) in enumerate(rows)]
+    projects.append(change("Road", (2, 1), "add", link_type="freeway", length=3, lanes=2))
+    twins = reference.built_links(network, projects, [1] * len(projects))
+    after = built(network, *projects)
+    for name in ("capacity", "free_flow_time", "b", "power", "length"):
+        assert getattr(after, name) == pytest.approx([getattr(link, name) for link in twins])
 
 
 def test_the_values_of_shared_links_are_known_for_each_design(network):

@@ -42,9 +42,10 @@ def overlapping_models(draw, **keywords):
     links = draw(st.permutations(network.link_ids.tolist()))[:2]
     turns = [turn for turn in possible_turns(ends) if turn[1] not in network.no_through_nodes]
     adds = draw(st.booleans())
+    periods = st.sampled_from([(), (), *([name] for name in model.periods)])
 
     def changes(link):
-        period = draw(st.sampled_from([(), (), *([name] for name in model.periods)]))
+        period = draw(periods)
         kind = draw(st.integers(0, 11))
         if kind == 0:
             return rw.LinkChange("close", link=link, period=period)
@@ -63,7 +64,8 @@ def overlapping_models(draw, **keywords):
         elif turns and not adds and draw(st.integers(0, 3)) == 0:
             start, via, end = turns[0]
             penalty = draw(st.sampled_from([0.2, 4.0, math.inf]))
-            rows.append(rw.LinkChange("change", start, end, via=via, penalty=penalty))
+            turn = {"via": via, "penalty": penalty, "period": draw(periods)}
+            rows.append(rw.LinkChange("change", start, end, **turn))
         projects.append(rw.Project(f"p{at}", 1 + at % 3, rows, requires=["p0"] * on_new_link))
     return model.replace(network=network, units=UNITS, projects=draw(st.permutations(projects)))
 

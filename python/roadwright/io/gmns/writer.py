@@ -17,6 +17,7 @@ from ...model.uses import CARS_ALONE
 from ...support.arguments import require_type
 from ...support.atomic_files import FilePath, write_text
 from ...support.ids import Id, joined
+from ...support.messages import warn
 from ...tables.writer import write_csv
 from .written_links import link_columns, movement_columns
 from .written_nodes import Nodes
@@ -143,6 +144,8 @@ def _model_text(model: Model, links: dict[str, Any]) -> str:
 
     periods = {}
     for number, (name, period) in enumerate(model.periods.items(), 1):
+        if "turns" in period.columns:
+            warn(f"the period {name} has turns of its own, which GMNS files do not keep")
         own = link_columns(model.network_in(name), model.uses) if period.columns else {}
         differing = [
             heading

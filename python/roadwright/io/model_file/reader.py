@@ -19,7 +19,7 @@ from ...model.demand_parts import Part, label_among, labelled
 from ...model.effects import Effect
 from ...model.limits import Limit
 from ...model.model import Model
-from ...model.network import Network, link_table
+from ...model.network import Network
 from ...model.parts import Appraisal, Period, Stage, VehicleClass
 from ...model.periods import differing_columns
 from ...model.projects import Project
@@ -287,9 +287,7 @@ class ModelFile:
                         raise InputError(
                             "a period may change the values of links, but not which links there are"
                         )
-                periods[name] = replace(
-                    periods[name], columns=differing_columns(changed, link_table(network))
-                )
+                periods[name] = replace(periods[name], columns=differing_columns(changed, network))
                 if network.lookup and changed.lookup:
                     network.lookup.periods[name] = changed.lookup
         return network, periods

@@ -10,12 +10,13 @@ import numpy as np
 
 from ...errors import InputError, RowError
 from ...evaluation.edit_table import EditTable
+from ...model.link_finder import listed_turns
 from ...model.model import Model
 from ...model.network import Network, keywords_of, link_table, usual_value
 from ...model.periods import differing_columns
 from ...model.turns import Turn, Turns
 from ...support.arrays import Flags, Floats, Indices
-from .edits import edit_table, listed_turns
+from .edits import edit_table
 from .link_values import Note
 from .links import Layout
 
@@ -106,12 +107,11 @@ def built_network(
 
 def built_model(model: Model, layout: Layout, design: Sequence[int]) -> Model:
     network = built_network(layout, layout.extended(model.network), design)
-    periods, columns = dict(model.periods), link_table(network)
-    named = {period for touch in layout.touches for period in touch.change.period}
+    periods = dict(model.periods)
     for name, period in model.periods.items():
-        if period.columns or name in named:
+        if period.columns or name in layout.named_periods:
             built = built_network(layout, layout.extended(model.network_in(name)), design, name)
-            periods[name] = replace(period, columns=differing_columns(built, columns))
+            periods[name] = replace(period, columns=differing_columns(built, network))
     return model.replace(network=network, periods=periods)
 
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ...errors import InputError, RowError
 from ...evaluation.edit_table import CORE_COLUMNS, HAS_LANES, MULTIPLIER, EditTable
 from ...model.curves import FUNCTIONS, completed, function_numbers, usual_beta
-from ...model.link_finder import LinkFinder
+from ...model.link_finder import listed_turns
 from ...model.network import Network, is_prefixed, link_table, usual_value
+from ...model.periods import differing_columns
 from ...model.turns import BANNED, Turn
 from ...support.arrays import Floats
 from .link_values import ROW_OF_LOOKUP, LinkValueReader, Note, Values
@@ -28,6 +30,18 @@ class _Edit(NamedTuple):
     values: Values
 
 
+class _Made(NamedTuple):
+    """A table, the network that it was made from, and what was noted of its rows."""
+
+    full: Network
+    table: EditTable
+    notes: list[tuple[Touch, str, str]]
+
+
+# A table is costly to make, and every design that is built needs it.
+_MADE: WeakKeyDictionary[Layout, dict[str | None, list[_Made]]] = WeakKeyDictionary()
+
+
 def edit_table(
     layout: Layout, full: Network, period: str | None, note: Note | None = None
 ) -> EditTable:
@@ -37,7 +51,21 @@ def edit_table(
         full: The layout's network with its added links, and with the period's own columns.
         period: Without one, only the rows that hold in every period count.
     """
-    reader = LinkValueReader(full, period, layout.units, note or (lambda *_: None))
+    is_special = period in layout.named_periods or (full.lookup and period in full.lookup.periods)
+    known = _MADE.setdefault(layout, {}).setdefault(period if is_special else None, [])
+    made = next((made for made in known if not differing_columns(full, made.full)), None)
+    if made is None:
+        notes: list[tuple[Touch, str, str]] = []
+        table = _table(layout, full, period, lambda *noted: notes.append(noted))
+        known.append(made := _Made(full, table, notes))
+    if note is not None:
+        for noted in made.notes:
+            note(*noted)
+    return made.table
+
+
+def _table(layout: Layout, full: Network, period: str | None, note: Note) -> EditTable:
+    reader = LinkValueReader(full, period, layout.units, note)
     links = [target for target in layout.targets if isinstance(target, int)]
     columns = {name: values[links].tolist() for name, values in link_table(full).items()}
     del columns["from_node"], columns["to_node"], columns["link_ids"]
@@ -59,7 +87,8 @@ def edit_table(
         edits.append([edit for edit in of_types if edit.values] + of_rows)
     for turn, touches_of_turn in _turns(layout, full):
         today.append(turn)
-        edits.append([_Edit(touch, _turn_values(touch)) for touch in touches_of_turn])
+        of_turn = [touch for touch in touches_of_turn if layout.holds(touch.change, period)]
+        edits.append([_Edit(touch, _turn_values(touch)) for touch in of_turn])
     for target, row, of_link in zip(layout.targets, today, edits, strict=True):
         _settle_curves(layout, row, of_link, full)
         if isinstance(target, int):
@@ -67,12 +96,6 @@ def edit_table(
         else:
             _check_turn(layout, row, of_link)
     return _encoded(layout, today, edits, full)
-
-
-def listed_turns(full: Network) -> dict[tuple[int, int], Turn]:
-    finder = LinkFinder(full)
-    rows = full.turns.rows if full.turns else ()
-    return {pair: turn for turn in rows for pair in finder.turning(turn)}
 
 
 def _turns(layout: Layout, full: Network) -> list[tuple[Values, list[TurnTouch]]]:

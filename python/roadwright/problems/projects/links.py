@@ -100,6 +100,12 @@ class Layout:
         return not change.period or (bool(wanted) and set(wanted) <= set(change.period))
 
     @cached_property
+    def named_periods(self) -> set[str]:
+        """Those that some row is limited to."""
+        touches: list[Touch | TurnTouch] = [*self.touches, *self.turn_touches]
+        return {period for touch in touches for period in touch.change.period}
+
+    @cached_property
     def pairs(self) -> Indices:
         """A row (project, place among the `targets`) for each link or turn of each project."""
         number = {target: at for at, target in enumerate(self.targets)}
@@ -135,8 +141,6 @@ class Layout:
                 try:
                     for period in change.period if self.periods else ():
                         label_among("period", period, self.periods)
-                    if change.via is not None and not self.holds(change, None):
-                        raise InputError("a turn is the same in all periods, so give it no period")
                 except InputError as error:
                     raise InputError(f"{place}: {error}") from None
                 yield index, change, place

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ...model.geometry import is_in_degrees, node_points
+from ...model.link_finder import listed_turns
 from ...model.model import Model
 from ...model.network import Network
 from ...model.turns import BANNED
@@ -19,7 +20,6 @@ from ...support.ids import Id, joined
 from ...support.messages import warn
 from ...support.text import amount, listing
 from .building import before_and_after
-from .edits import listed_turns
 from .links import Layout, Touch
 
 _WIDENS = re.compile(r"(?i)widen|expan|upgrad|dual|(add|extra|third|fourth|second).*lane")
@@ -42,7 +42,7 @@ def warn_of_doubtful_rows(model: Model, layout: Layout) -> None:
     def note(touch: Touch, kind: str, words: str) -> None:
         found.setdefault(kind, {}).setdefault(touch.project, touch.place + words)
 
-    named = {period for touch in layout.touches for period in touch.change.period}
+    named = layout.named_periods
     special = [name for name, period in model.periods.items() if period.columns or name in named]
     usual = [name for name in model.periods if name not in special][:1]
     states = {

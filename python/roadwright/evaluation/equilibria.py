@@ -22,7 +22,7 @@ from .cache import Cache, Memory, keys_of
 from .digests import digest, joint_digest
 from .evaluator import Batch
 from .measures import FLOOR, Measures, Selection
-from .solver import Solver, Terms
+from .solver import Rows, Solver, Terms, blank
 
 if TYPE_CHECKING:
     from .checkpoint import Checkpoint
@@ -68,13 +68,14 @@ def objective_error(gap: float) -> float:
 
 
 class _Job(NamedTuple):
-    """The designs of one scenario that must be solved. `rows` are their places in `cells`."""
+    """The designs of one scenario that must be solved. `rows` are their places in `cells`, or
+    `None` if they are all of them."""
 
     scenario: int
     asked: Selection
     designs: NDArray[Any]
     keys: list[bytes]
-    rows: Indices
+    rows: Indices | None
     cells: Floats
 
 
@@ -133,9 +134,8 @@ class Equilibria:
         # With a memory all is solved to one gap. Else a new solve is the tighter one.
         self.caches[scenario].put(keys, found, replace=self.memory is None)
         if self.memory is not None:
-            shared = self.memory.ledger.caches.setdefault(self.tags[scenario], Cache())
-            shared.put(keys, found, replace=False)
-            shared.is_converged &= self.caches[scenario].is_converged
+            is_converged = self.caches[scenario].is_converged
+            self.memory.ledger.record(self.tags[scenario], keys, found, is_converged)
 
     def selection(self, scenario: int, names: tuple[str, ...]) -> Selection:
         if (scenario, names) not in self._selections:
@@ -167,20 +167,26 @@ class Equilibria:
         for scenario, designs, names in requests:
             asked, keys = self.selection(scenario, names), keys_of(designs)
             cells.append(found := self._recalled(scenario, keys, asked, terms))
-            missing = np.isnan(found[:, 0]).nonzero()[0].tolist()
+            missing = [row for row, value in enumerate(found[:, 0].tolist()) if math.isnan(value)]
+            if not missing:
+                continue
             if len(missing) < len(keys):
                 terms = terms._replace(best=float(np.fmin.reduce(found[:, 0], initial=terms.best)))
+            elif len(set(keys)) == len(keys):
+                jobs.append(_Job(scenario, asked, designs, keys, None, found))
+                continue
             firsts: dict[bytes, int] = {}
             sources = [firsts.setdefault(keys[row], row) for row in missing]
             if len(firsts) < len(missing):
                 repeats.append((found, missing, sources))
-            if firsts:
-                rows = np.array(list(firsts.values()), dtype=np.intp)
-                jobs.append(_Job(scenario, asked, designs[rows], list(firsts), rows, found))
+            rows = np.array(list(firsts.values()), dtype=np.intp)
+            jobs.append(_Job(scenario, asked, designs[rows], list(firsts), rows, found))
+        if not jobs:
+            return
         try:
             if self.cluster is None:
                 self._solve_here(jobs, terms, batch)
-            elif jobs:
+            else:
                 self._spread(self.cluster, jobs, terms, batch)
         finally:
             for found, missing, sources in repeats:
@@ -193,14 +199,16 @@ class Equilibria:
         return self._solvers[scenario]
 
     def _recalled(self, scenario: int, keys: list[bytes], asked: Selection, terms: Terms) -> Floats:
-        cache, cells = self.caches[scenario], np.full((len(keys), asked.width), math.nan)
-        rows = cache.find(keys)
-        if rows.any() and len(asked.stored) == len(asked.columns):
+        cache, cells = self.caches[scenario], blank(len(keys), asked.width)
+        if len(asked.stored) == len(asked.columns) and not cache.rows.keys().isdisjoint(keys):
+            rows = cache.find(keys)
             for name, columns in asked.stored.items():
                 cells[:, columns] = cache.get(name, rows, columns.stop - columns.start)
-            cells[:, 1] = np.fmax(cells[:, 1], -math.inf)  # Floors are not stored in files.
-            is_known = ~np.isnan(cells).any(axis=1)
-            cells[~(is_known if self.memory else is_known & terms.accept(cells))] = math.nan
+            if math.isnan(cells.min()):
+                cells[:, 1] = np.fmax(cells[:, 1], -math.inf)  # Floors are not stored in files.
+                cells[np.isnan(cells).any(axis=1)] = math.nan
+            if self.memory is None and (loose := terms.rejected(cells)):
+                cells[loose] = math.nan
         if self.memory is None and self.checkpoint is None and cache.size_in_bytes > _CACHE_BYTES:
             cache.clear()
         return cells
@@ -229,31 +237,31 @@ class Equilibria:
                 self._keep(jobs[job], terms, rows.start + done, cells[done])
                 best = min(best, float(cells[done, 0].min()))
 
-        cluster.spread([len(job.rows) for job in jobs], work, take, batch)
+        cluster.spread([len(job.keys) for job in jobs], work, take, batch)
 
-    def _keep(self, job: _Job, terms: Terms, rows: Indices, cells: Floats) -> None:
-        job.cells[job.rows[rows]] = cells
-        keys = [job.keys[row] for row in rows.tolist()]
+    def _keep(self, job: _Job, terms: Terms, rows: Rows, cells: Floats) -> None:
+        job.cells[rows if job.rows is None else job.rows[rows]] = cells
+        keys = job.keys[rows] if isinstance(rows, slice) else [job.keys[r] for r in rows.tolist()]
         found = {name: cells[:, columns] for name, columns in job.asked.stored.items()}
-        is_short = cells[:, 2] > min(terms.gap, terms.close_gap)
-        if is_short.any():
+        if short := terms.rejected(cells):
+            # The core has also dismissed designs by the best of their own batch.
             best = float(np.fmin.reduce(job.cells[:, 0], initial=terms.best))
-            is_short = ~terms._replace(best=best).accept(cells)
-        if is_short.any():
+            short = terms._replace(best=best).rejected(cells)
+        if short:
             self.caches[job.scenario].is_converged = False
         self.learn(job.scenario, keys, found)
         self.solves += len(keys)
         if self.memory is not None:
             self.memory.ledger.solves += len(keys)
         if self.checkpoint is not None:
-            sound = np.flatnonzero(~is_short).tolist()
+            sound = sorted(set(range(len(keys))) - set(short))
             found = {name: values[sound] for name, values in found.items() if name != FLOOR}
             self.checkpoint.save_outcomes(self.tags[job.scenario], [keys[r] for r in sound], found)
-        if is_short.any() and not self._has_warned:
+        if short and not self._has_warned:
             self._has_warned = True
             warnings.warn(
-                f"the equilibrium of a design stopped at gap {cells[is_short, 2].max():.3g}, "
-                f"short of {min(terms.gap, terms.close_gap):g}",
+                f"the equilibrium of a design stopped at gap {cells[short, 2].max():.3g}, "
+                f"short of {terms.tightest:g}",
                 ConvergenceWarning,
                 stacklevel=2,
             )
@@ -269,7 +277,7 @@ def _on_worker(
 ) -> Floats:
     equilibria: Equilibria = resident.evaluator.equilibria
     asked = equilibria.selection(scenario, names)
-    cells = np.full((len(designs), asked.width), math.nan)
+    cells = blank(len(designs), asked.width)
     batch = replace(batch, threads=batch.threads or resident.threads, poll=resident.check)
     equilibria.solver(scenario).solve(designs, asked, terms, batch, cells.__setitem__)
     return cells

@@ -114,11 +114,12 @@ class TravelTimeEvaluator(OutcomeEvaluator):
     def known(self, designs: NDArray[Any]) -> Floats:
         keys = keys_of(designs)
         times = [cache.get(TRAVEL_TIME, cache.find(keys), 1) for cache in self.equilibria.caches]
-        return np.asarray(np.hstack(times) @ self.weights + self.charges(designs))
+        total, charges = np.hstack(times) @ self.weights, self.charges(designs)
+        return np.asarray(total if charges is None else total + charges)
 
-    def charges(self, designs: NDArray[Any]) -> Floats | float:
-        """What the objective has beside travel time."""
-        return 0.0
+    def charges(self, designs: NDArray[Any]) -> Floats | None:
+        """What the objective has beside travel time, if anything."""
+        return None
 
     def stakes(self, design: Designs, batch: Batch) -> Floats:
         return self.weighted(design, "stakes", batch)
@@ -162,10 +163,11 @@ class TravelTimeEvaluator(OutcomeEvaluator):
 
         def add_up() -> None:
             if len(cells) == len(self.weights):
-                times = (
-                    weight * found[:, 0] for weight, found in zip(self.weights, cells, strict=True)
-                )
-                values[:] = sum(times, self.charges(designs))
+                np.multiply(cells[0][:, 0], self.weights[0], out=values)
+                for period in range(1, len(cells)):
+                    values[:] += self.weights[period] * cells[period][:, 0]
+                if (charges := self.charges(designs)) is not None:
+                    values[:] += charges
 
         if (outer_poll := batch.poll) is not None:
             batch = replace(batch, poll=lambda: (add_up(), outer_poll()))  # type: ignore[func-returns-value]

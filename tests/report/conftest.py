@@ -5,8 +5,8 @@ from reports import HOSTILE
 
 
 @pytest.fixture(scope="session")
-def staged(tmp_path_factory):
-    """The report of a programme that can be checked by hand, as no road congests.
+def by_hand():
+    """A programme that can be checked by hand, as no road congests.
 
     100 trips go from 1 to 2, and 100 from 2 to 3, 100 times a year, at $10 an hour: a minute off
     either road is worth $1,667 a year. The years are 2030 to 2039, with no discounting.
@@ -45,7 +45,11 @@ def staged(tmp_path_factory):
         road("Idle", 1000, 3, 2),
     ]
     with pytest.warns(rw.errors.InputWarning, match="no stage can pay for Dear"):
-        problem = rw.Programme(model, projects)
+        return rw.Programme(model, projects)
+
+
+@pytest.fixture(scope="session")
+def staged(by_hand, tmp_path_factory):
     folder = tmp_path_factory.mktemp("staged")
-    rw.report.write(folder, problem, rw.solve(problem, "enumerate"))
+    rw.report.write(folder, by_hand, rw.solve(by_hand, "enumerate"))
     return folder

@@ -40,7 +40,7 @@ def test_every_candidate_has_its_reason(staged):
 def test_the_timeline_and_the_years(staged):
     page = Page(staged)
     assert any({f"A\u2002{WEST}", f"B\u2002{EAST}", "Being built"} <= set(p) for p in page.plots)
-    assert ["2034", "3,000", "40,000", "30,000", "-10,000", "60,000"] in page.rows
+    assert ["2034", "3,000", "30,000", "-40,000", "-10,000", "60,000"] in page.rows
 
 
 def test_the_files(staged):

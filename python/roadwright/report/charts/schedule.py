@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
+from ...appraisal.accounts import Accounts
 from ...model.parts import Appraisal
-from ...problems.projects.appraisal_table import Columns
 from ..map.themes import stage_colour
 from ..quantities import Measure
 from ..style import BLUE, FAINT, GREY, INK, ORANGE, add_legend, label, line_key, typeset
@@ -46,15 +48,16 @@ def draw_timeline(ax: Axes, works: Sequence[Works], terms: Appraisal) -> None:
     add_legend(ax, key, loc="upper left", bbox_to_anchor=(1, 1))
 
 
-def draw_years(ax: Axes, years: Columns, money: Measure) -> None:
+def draw_years(ax: Axes, accounts: Accounts, money: Measure) -> None:
     chart(ax, "", "")
-    ax.bar(years["year"], years["travel_benefit"] + years["other_benefit"], color=BLUE)
-    ax.bar(years["year"], -years["spending"], color=ORANGE)
-    ax.plot(years["year"], years["cumulative_present_value"], color=INK)
+    streams = np.array(list(accounts.streams.values()))
+    ax.bar(accounts.years, streams.clip(min=0).sum(axis=0), color=BLUE)
+    ax.bar(accounts.years, streams.clip(max=0).sum(axis=0), color=ORANGE)
+    ax.plot(accounts.years, np.cumsum(streams.sum(axis=0) * accounts.discount_factors), color=INK)
     ax.axhline(0, color=GREY, linewidth=0.8)
     _mark_years(ax)
     in_units(ax.yaxis, money, "")
-    key = [(line_key(BLUE, 7), "Benefits"), (line_key(ORANGE, 7), "Spending")]
+    key = [(line_key(BLUE, 7), "Benefits"), (line_key(ORANGE, 7), "Costs")]
     add_legend(ax, [*key, (line_key(INK, 1.5), "Net present value so far")], loc="upper left")
 
 

@@ -84,7 +84,8 @@ class CandidatesPage(TravelTimePage):
         if abs(lead) <= _TIE * abs(self.saving):
             yield Fact(label, "none", "ranking by benefit over cost does as well")
         elif lead < 0:
-            yield Fact(label, self.measure.say(lead), "ranking does better: search for longer")
+            advice = ": search for longer" * self.is_searched
+            yield Fact(label, self.measure.say(lead), f"ranking does better{advice}")
         else:
             ranked = self.saving - lead
             more = f"{percent(lead / ranked)} more" if ranked > 0 else "more"
@@ -105,9 +106,12 @@ class CandidatesPage(TravelTimePage):
             table = self.appraisal.projects
             missed = [why.startswith("overlooked") for why in table["reason"]]
             if any(missed):
-                text = "Search for longer: the search missed projects that fit and are worth it"
+                text = "Search for longer: the search missed"
+                text = text if self.is_searched else "The plan leaves out"
                 listed = names(table["project"][missed].tolist(), most=3)
-                yield Note(f"{text} ({listed}).", style="warning")
+                yield Note(
+                    f"{text} projects that fit and are worth it ({listed}).", style="warning"
+                )
 
     def caption(self, part: int) -> str:
         return self.money.say(self.effects.costs[part])

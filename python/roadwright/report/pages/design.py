@@ -44,10 +44,12 @@ class DesignPage:
         inputs: The files that the report must not replace.
         gain: What a fall in the objective is called.
         also: As for `Folder`.
+        is_searched: Whether a search found the design. Otherwise the user brought it.
         told_above: The problem's own sections that the first screen makes needless.
     """
 
     gain = "saving"
+    is_searched = True
     also: Sequence[str] = ()
     told_above: Sequence[str] = ()
 
@@ -70,16 +72,20 @@ class DesignPage:
         """The other files. Not called for a quick report."""
 
     def answer(self) -> Answer:
-        sure = Note(certainty(self.result, self.measure, self.gain))
         if math.isinf(self.result.objective):
-            return Answer(f"{no_design_note(self.result).capitalize()}.", [sure])
-        return Answer(self.sentence(), [Facts(list(self.facts())), sure, *self.choice()])
+            return Answer(f"{no_design_note(self.result).capitalize()}.", [*self.verdict()])
+        return Answer(self.sentence(), [Facts([*self.facts()]), *self.verdict(), *self.choice()])
+
+    def verdict(self) -> Iterator[Block]:
+        """How good the design is known to be."""
+        yield Note(certainty(self.result, self.measure, self.gain))
 
     def sections(self) -> Iterator[Section]:
         if math.isfinite(self.result.objective):
             yield from self.details()
             yield from self.own_facts()
-        yield self.search()
+        if self.is_searched:
+            yield self.search()
 
     def own_facts(self) -> Iterator[Section]:
         for heading, told in self.problem.report_sections(self.result).items():

@@ -8,13 +8,17 @@ from functools import cached_property
 
 import numpy as np
 
+from ...appraisal.project_costs import ProjectCosts
 from ...design.problem import Problem
 from ...design.result import Result
+from ...problems.programme.plans import paid_years
 from ...problems.programme.problem import Programme
+from ...problems.programme.result import PLAN, ProgrammeResult
 from ...problems.projects.appraisal import ratios
 from ...problems.projects.appraisal_table import Columns
 from ...support.arrays import Floats, Indices
 from ..blocks import (
+    Answer,
     Block,
     Column,
     Fact,
@@ -26,33 +30,39 @@ from ..blocks import (
     numbers,
     words,
 )
-from ..charts.schedule import Works, draw_timeline, draw_years
+from ..charts.schedule import Works, draw_timeline
 from ..effects import Effects
 from ..map import stills
 from ..map.atlas import Atlas, View, letter
 from ..map.themes import STAGES, stage_theme
 from ..pictures import picture
 from ..quantities import Measure, counted, rounded
+from .accounts import years_section
 from .candidates import CandidatesPage
-from .design import Settings
+from .design import DesignPage, Settings
 
 _HOURS = Measure("vehicle-hours a year")
 
 
 class ProgrammePage(CandidatesPage):
     """Attributes:
-    options: By chosen project: its stage, from 1.
-    stages: Those that pay for a project.
+    paid: By project: the year in which it is paid for, which need not be a stage's, or `inf`.
+    years: Those in which a project is paid for.
+    steps: By chosen project: the place of its year among those.
     """
 
     problem: Programme
+    result: ProgrammeResult
     gain = "net value"
 
     def __init__(self, problem: Problem, result: Result, settings: Settings) -> None:
-        super().__init__(problem, result, settings)
-        self.measure = self.money
-        self.options: Indices = result.design[self.effects.taken].astype(np.intp)
-        self.stages: list[int] = np.unique(self.options).tolist()
+        is_whole = isinstance(result, ProgrammeResult)
+        super().__init__(problem, result if is_whole else problem.concluded(result), settings)
+        self.measure, self.accounts = self.money, self.result.accounts
+        self.is_searched = result.method != PLAN
+        self.paid = paid_years(self.problem.timeline, self.result.plan)
+        years, self.steps = np.unique(self.paid[self.effects.taken], return_inverse=True)
+        self.years: list[int] = years.astype(np.intp).tolist()
 
     def effects_of(self) -> Effects:
         return Effects(self.problem.informed(), self.result.design, self.settings.threads)
@@ -63,7 +73,7 @@ class ProgrammePage(CandidatesPage):
     @cached_property
     def order(self) -> Indices:
         """The chosen projects, stage by stage."""
-        return np.argsort(self.options, kind="stable")
+        return np.argsort(self.steps, kind="stable")
 
     @cached_property
     def letters(self) -> list[str]:
@@ -72,14 +82,14 @@ class ProgrammePage(CandidatesPage):
     @cached_property
     def works(self) -> list[Works]:
         """In that order."""
-        decisions, taken = self.problem.decisions, self.effects.taken
+        taken, opens = self.effects.taken, self.problem.timeline.opening_years(self.paid)
         return [
             Works(
                 self.letters[part],
-                decisions.names[taken[part]],
-                self.stages.index(self.options[part]),
-                int(decisions.years[self.options[part] - 1]),
-                int(decisions.opens[taken[part], self.options[part]]),
+                self.problem.decisions.names[taken[part]],
+                int(self.steps[part]),
+                self.years[self.steps[part]],
+                int(opens[taken[part]]),
             )
             for part in self.order.tolist()
         ]
@@ -87,17 +97,16 @@ class ProgrammePage(CandidatesPage):
     def add_views(self, atlas: Atlas) -> None:
         """Every stage is shown under the last forecast, so that only the roads differ."""
         effects, design = self.effects, self.result.design
-        if len(self.stages) < 2:
+        if len(self.years) < 2:
             super().add_views(atlas)
             return
         paid = np.zeros(effects.full.num_links)
-        for links, option in zip(effects.links, self.options.tolist(), strict=True):
-            paid[links] = self.stages.index(option) + 1
-        years = [self.problem.stages[stage - 1].year for stage in self.stages]
-        for number, (stage, year) in enumerate(zip(self.stages, years, strict=True), start=1):
+        for links, step in zip(effects.links, self.steps.tolist(), strict=True):
+            paid[links] = step + 1
+        for number, year in enumerate(self.years, start=1):
             afters = effects.afters
-            if stage != self.stages[-1]:
-                afters = effects.solved(effects.designed(design * (design <= stage)))
+            if year != self.years[-1]:
+                afters = effects.solved(effects.designed(design * (self.paid <= year)))
                 self.traffics = [*self.traffics, *afters]
             for before, after in zip(effects.befores, afters, strict=True):
                 view = atlas.add_view(
@@ -105,39 +114,50 @@ class ProgrammePage(CandidatesPage):
                 )
                 drawn = np.isfinite(view.columns["flow"]) | (paid > 0) & (paid <= number)
                 view.columns["stage"] = np.where(drawn, paid * (paid <= number), np.nan)
-        atlas.add(stage_theme(list(map(str, years))))
+        atlas.add(stage_theme(list(map(str, self.years))))
 
     def fill(self, atlas: Atlas) -> None:
         super().fill(atlas)
-        for place, option in zip(self.places, self.options.tolist(), strict=True):
+        for place, step in zip(self.places, self.steps.tolist(), strict=True):
             if place is not None:
-                atlas.places[place].stage = self.stages.index(option)
+                atlas.places[place].stage = step
         atlas.opening = STAGES if STAGES in atlas.themes else atlas.opening
 
     def main_view(self, atlas: Atlas) -> View:
         return atlas.views[-len(self.change.scenarios)]
 
     def sentence(self) -> str:
+        if not (self.result.chosen or self.is_searched):
+            return "The plan builds nothing."
         if not self.result.chosen:
             return (
                 "Build nothing: no programme was found that fits the budget and is worth its cost."
             )
-        action = f"Build {counted(len(self.result.chosen), 'project')} for "
+        action = "Build" if self.is_searched else "The plan builds"
+        action += f" {counted(len(self.result.chosen), 'project')} for "
         action += self.money.say(self.result.cost)
-        if len(self.stages) > 1:
-            action += f" in {len(self.stages)} stages"
+        if len(self.years) > 1:
+            action += f" in {len(self.years)} stages"
         else:
             action += f" in {self.works[0].paid}"
         if math.isnan(self.saving):
             return f"{action}."
         return f"{action}: the net present value is {self.money.say(self.saving)}."
 
+    def verdict(self) -> Iterator[Block]:
+        if self.is_searched:
+            yield from super().verdict()
+        elif not self.result.broken_rules:
+            yield Note("The plan keeps every rule.")
+        yield from (Note(rule, style="warning") for rule in self.result.broken_rules)
+
     def facts(self) -> Iterator[Fact]:
         if not self.result.chosen:
             yield from self.against_ranking()
             return
         terms, say = self.problem.terms, self.money.say
-        spent = float(self.problem.timeline.present_costs[self.effects.taken, self.options].sum())
+        costs = ProjectCosts(self.problem.timeline.calendar, self.problem.projects)
+        spent = float(costs.present(self.paid)[0].sum())
         yield self.cost_fact()
         if math.isfinite(self.saving):
             rate = f"{100 * terms.discount_rate:.6g}\u00a0%"
@@ -146,7 +166,8 @@ class ProgrammePage(CandidatesPage):
             benefit = self.saving + spent
             ratio = f"{benefit / spent:,.2f}" if spent else ""
             yield Fact("Benefit over cost", ratio, f"{say(benefit)} over {say(spent)}")
-        if self.appraisal and math.isfinite(hours := self.appraisal.years["hours_saved"][-1]):
+        if accounts := self.accounts:
+            hours = accounts.before["hours"][-1] - accounts.after["hours"][-1]
             yield Fact("Time saved", rounded(hours), f"vehicle-hours in {terms.last_year}")
         yield from self.against_ranking()
 
@@ -198,9 +219,9 @@ class ProgrammePage(CandidatesPage):
 
     def decisions(self) -> Iterator[Section]:
         yield self._timeline()
-        if self.appraisal and self.result.chosen:
-            yield self._years(self.appraisal.years)
         yield from super().decisions()
+        if self.accounts and self.result.chosen:
+            yield years_section(self.accounts, self.money)
 
     def worth(self, table: Columns) -> list[Column]:
         return [
@@ -219,16 +240,23 @@ class ProgrammePage(CandidatesPage):
         if not self.result.chosen:
             return Section("Timeline", [])
         stages, terms = self.problem.stages, self.problem.terms
-        spent = self.problem.decisions.spending(self.result.design)
+        taken = self.effects.taken
+        drawn_on = self.result.design[taken].astype(np.intp) - 1
+        prices = (1 + terms.inflation) ** (self.paid[taken] - terms.base_year)
+        spent = np.bincount(drawn_on, self.effects.costs * prices, len(stages)).astype(np.float64)
         budgets = np.array([stage.budget for stage in stages])
         columns = [
             words("Stage", (stage.year for stage in stages)),
-            numbers("Projects", np.bincount(self.options, minlength=len(stages) + 1)[1:], digits=9),
+            numbers("Projects", np.bincount(drawn_on, minlength=len(stages)), digits=9),
             measured("Spent", self.money, spent, digits=6),
             measured("Budget", self.money, budgets, digits=6),
             numbers("Share spent, %", 100 * ratios(spent, np.nan_to_num(budgets, posinf=0)), 2),
         ]
         blocks: list[Block] = [Table(columns)]
+        if terms.inflation:
+            blocks.append(Note("Spending and budgets are in the money of their year."))
+        if set(self.years) - {stage.year for stage in stages}:
+            blocks.append(Note("A project between two stages draws on the budget of the earlier."))
         if terms.carry_over:
             blocks.append(Note("A stage may spend what earlier ones left."))
         if not self.settings.quick:
@@ -239,25 +267,17 @@ class ProgrammePage(CandidatesPage):
             )
         return Section("Timeline", blocks)
 
-    def _years(self, years: Columns) -> Section:
-        money = {
-            "spending": "Spending",
-            "travel_benefit": "Travel benefit",
-            "other_benefit": "Other benefit",
-            "present_value": "Net, discounted",
-            "cumulative_present_value": "Net present value so far",
-        }
-        columns = [
-            words("Year", years["year"]),
-            measured("Saved", Measure("vehicle-hours"), years["hours_saved"]),
-            *(measured(money[key], self.money, years[key]) for key in money if years[key].any()),
-        ]
-        drawn = picture(
-            "Bars are not discounted; the line is",
-            lambda ax: draw_years(ax, years, self.money),
-            (7.5, 3.0),
-        )
-        return Section("Costs and benefits by year", [drawn, Table(columns)])
+
+class StrandingPlanPage(DesignPage):
+    """For a plan of the user's own that has no value, as it strands trips."""
+
+    result: ProgrammeResult
+    is_searched = False
+
+    def answer(self) -> Answer:
+        broken = [Note(rule, style="warning") for rule in self.result.broken_rules]
+        text = "The plan leaves some trips without a route, so it has no net present value."
+        return Answer(text, [*broken, *self.choice()])
 
 
 def _ratios(heading: str, values: Floats) -> Column:

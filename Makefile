@@ -45,7 +45,8 @@ bench-setup: .venv/installed
 	. $(BIN)/activate && maturin develop --quiet --release --extras bench
 
 bench-release: build .release/$(RELEASE)
-	$(BIN)/python benches/release.py
+	.release/venv/bin/pip install pyogrio pyproj python-calamine shapely
+	$(BIN)/python benches/release.py $(WORKS)
 
 .release/$(RELEASE):
 	rm -rf .release && mkdir -p .release/source

@@ -68,6 +68,7 @@ nav:
       - long-runs.md
   - Python:
       - api.md
+      - evaluating.md
       - extending.md
       - roadwright: reference/roadwright.md
       - roadwright.methods: reference/methods.md

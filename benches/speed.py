@@ -11,9 +11,17 @@ from statistics import median
 import numpy as np
 
 import roadwright as rw
-from common import THREADS, main, print_table, timed
+from common import THREADS, in_turns, main, print_table, timed
 from gaps import Numbered
-from instances import chicago_widenings, city, dndp, dndp_rows, every_design, read
+from instances import (
+    chicago_widenings,
+    city,
+    corridor_projects,
+    dndp,
+    dndp_rows,
+    every_design,
+    read,
+)
 from peers import RACE, Peer, aequilibrae_solve, pytraf_solve, race
 from roadwright.assignment.cases import cases_of
 
@@ -86,6 +94,39 @@ def warm() -> None:
     print_table(("Chicago Sketch, gap", "cold, s", "one project away, s", "share"), rows())
 
 
+def outcomes() -> None:
+    """Each side has a new problem in each turn, since an old one answers from its cache."""
+    network, demand = city("Chicago Sketch")
+    projects = corridor_projects("Chicago Sketch", 20)
+    designs = np.random.default_rng(0).integers(0, 2, (96, len(projects)))
+    new = partial(rw.ProjectSelection, network, demand, projects)
+    plain, with_flows = in_turns(
+        lambda: partial(new().evaluate, designs, threads=THREADS),
+        lambda: partial(new().outcomes, designs, keep=["flow"], threads=THREADS),
+        repeat_for=20,
+    )
+    problem, out, worst = new(), with_flows.result, 0.0
+    column = {link: at for at, link in enumerate(out.link_ids.tolist())}
+    for design, flow in zip(designs, out.flow, strict=True):
+        built = problem.designed_network(design)
+        cold = np.zeros(len(flow))
+        cold[[column[link] for link in built.link_ids.tolist()]] = rw.assign(
+            built, demand, gap=1e-10, threads=THREADS
+        ).flow
+        worst = max(worst, np.abs(flow - cold).max())
+    times = f"{plain.seconds:.3g}", f"{with_flows.seconds:.3g}"
+    print_table(
+        (
+            "Chicago Sketch",
+            "evaluate, s",
+            "outcomes, s",
+            "ratio",
+            "most vehicles off a cold assign",
+        ),
+        [("96 designs", *times, f"{with_flows.seconds / plain.seconds:.2f}", f"{worst:.2g}")],
+    )
+
+
 def threads() -> None:
     """Single runs swing by a third on a shared host, so the two are run in turns."""
 
@@ -129,5 +170,5 @@ def start() -> None:
 
 
 if __name__ == "__main__":
-    parts = (paths, bfw, batches, warm, threads, trees, start, austin)
+    parts = (paths, bfw, batches, warm, outcomes, threads, trees, start, austin)
     main({part.__name__: part for part in parts}, slow=["austin"])

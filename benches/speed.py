@@ -105,26 +105,22 @@ def outcomes() -> None:
         lambda: partial(new().outcomes, designs, keep=["flow"], threads=THREADS),
         repeat_for=20,
     )
-    problem, out, worst = new(), with_flows.result, 0.0
-    column = {link: at for at, link in enumerate(out.link_ids.tolist())}
-    for design, flow in zip(designs, out.flow, strict=True):
-        built = problem.designed_network(design)
-        cold = np.zeros(len(flow))
-        cold[[column[link] for link in built.link_ids.tolist()]] = rw.assign(
-            built, demand, gap=1e-10, threads=THREADS
-        ).flow
-        worst = max(worst, np.abs(flow - cold).max())
     times = f"{plain.seconds:.3g}", f"{with_flows.seconds:.3g}"
     print_table(
-        (
-            "Chicago Sketch",
-            "evaluate, s",
-            "outcomes, s",
-            "ratio",
-            "most vehicles off a cold assign",
-        ),
-        [("96 designs", *times, f"{with_flows.seconds / plain.seconds:.2f}", f"{worst:.2g}")],
+        ("Chicago Sketch", "evaluate, s", "outcomes with flows, s", "ratio"),
+        [("96 designs", *times, f"{with_flows.seconds / plain.seconds:.2f}")],
     )
+    problem, out = new(gap=1e-13), with_flows.result
+    tight, errors = problem.outcomes(designs, keep=["flow"], threads=THREADS), []
+    for row, design in enumerate(designs):
+        built = problem.designed_network(design)
+        exact, usual = (rw.assign(built, demand, gap=gap).flow for gap in (1e-13, 1e-8))
+        is_built = np.isin(out.link_ids, built.link_ids)
+        flows = tight.flow[row, is_built], out.flow[row, is_built], usual
+        errors.append(np.abs(np.array(flows) - exact).max(axis=1))
+    names = "outcomes at 1e-13", "outcomes at its default, 1e-8", "a cold assign at 1e-8"
+    worst = (f"{error:.2g}" for error in np.max(errors, axis=0))
+    print_table(("", "most vehicles off a cold assign at 1e-13"), zip(names, worst, strict=True))
 
 
 def threads() -> None:

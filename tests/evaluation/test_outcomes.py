@@ -117,14 +117,17 @@ def test_flows_on_chicago_sketch_with_added_links(shared):
     network = network.replace(toll_factor=0.02, distance_factor=0.04)
     delayed = np.argsort(-rw.assign(network, demand, gap=1e-3).time + network.free_flow_time)[:4]
     ends = np.column_stack([network.from_node, network.to_node])[delayed].tolist()
-    changes = [rw.LinkChange("add", *pair, capacity=2000, free_flow_time=1) for pair in ends[:2]]
+    changes = [
+        rw.LinkChange("add", *pair, capacity=2000, free_flow_time=1, length=1) for pair in ends[:2]
+    ]
     changes += [rw.LinkChange("change", *pair, capacity=20_000) for pair in ends[2:]]
     projects = [rw.Project(f"{at}", 1, [change]) for at, change in enumerate(changes)]
-    problem = rw.ProjectSelection(network, demand, projects, gap=1e-10)
-    designs = np.array([[0, 0, 1, 0], [1, 0, 0, 1], [0, 1, 1, 1], [1, 1, 0, 0]])
+    # On nearly empty roads routes all but tie, and only a very tight gap fixes their flows.
+    problem = rw.ProjectSelection(network, demand, projects, gap=1e-13)
+    designs = np.array([[1, 0, 0, 1], [0, 1, 1, 1], [1, 1, 0, 0]])
     out = problem.outcomes(designs, keep=["flow"])
     assert ((out.flow[:, network.num_links :] > 0) == designs[:, :2]).all()
     for design, flow in zip(designs, out.flow, strict=True):
         built = problem.designed_network(design)
-        cold = rw.assign(built, demand, gap=1e-10).flow
-        assert flow[np.isin(out.link_ids, built.link_ids)] == pytest.approx(cold, abs=0.1)
+        cold = rw.assign(built, demand, gap=1e-13).flow
+        assert flow[np.isin(out.link_ids, built.link_ids)] == pytest.approx(cold, abs=1e-3)

@@ -72,7 +72,7 @@ def limited(tmp_path):
     """Writes the model of A and B with more lines. A pays, and B requires it and does not."""
     shutil.copytree(FOLDERS / "ranking-requirement", tmp_path, dirs_exist_ok=True)
     rows = (tmp_path / "projects.csv").read_text().splitlines()
-    cells = ("County,federal ($)", "East,150", "West,")
+    cells = ("County,federal ($)", "East,150", "West,0")
     (tmp_path / "projects.csv").write_text("\n".join(map(",".join, zip(rows, cells, strict=True))))
     model = (tmp_path / "model.toml").read_text()
     return lambda lines: (tmp_path / "model.toml").write_text(f"{model}\n[[limits]]\n{lines}\n")
@@ -106,6 +106,14 @@ def test_limits_and_flags_steer_the_programme(run, limited, lines, flags, chosen
 def test_bad_limits_are_named(run, limited, lines, message):
     limited(lines)
     assert message in run(PROGRAMME, status=2).stderr
+
+
+@pytest.mark.parametrize(("cell", "column"), [("150", "federal ($)"), ("East", "County")])
+def test_a_failed_formula_is_not_left_out_of_a_limit(run, limited, tmp_path, cell, column):
+    limited('sum = "federal"\nwhere = { county = "East" }\nat_most = 1')
+    table = tmp_path / "projects.csv"
+    table.write_text(table.read_text().replace(cell, "#REF!"))
+    assert f"{column} of A is the spreadsheet's error #REF!" in run(PROGRAMME, status=2).stderr
 
 
 def test_the_best_of_the_overlapping_projects_is_proven(shared):

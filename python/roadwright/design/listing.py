@@ -174,7 +174,7 @@ def _random_least(decisions: Decisions, rng: np.random.Generator, poll: Poll) ->
 
 def _random_option(decisions: Decisions, decision: int, rng: np.random.Generator) -> int:
     (options,) = decisions.permitted[decision, 1:].nonzero()
-    return 1 + int(options[rng.integers(len(options))])
+    return 1 + int(options[rng.integers(len(options)) if len(options) > 1 else 0])
 
 
 def _taking(decisions: Decisions, design: Designs, decision: int, option: int) -> Designs:

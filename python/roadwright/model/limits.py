@@ -11,6 +11,7 @@ from typing import Any
 from ..errors import InputError
 from ..support.arguments import require_type, signed_number, whole_number
 from ..support.text import amount, listing
+from ..tables.cells import ERROR_CELLS
 from ..tables.columns import keyword
 from ..tables.sheet import nearest
 from .projects import Project
@@ -129,7 +130,14 @@ def _column(limit: Limit, column: str, projects: Sequence[Project]) -> list[Any]
         known = [*headings, *_FIELDS]
         hint = nearest(column, known) or f". A limit may name {listing(known, most=20)}"
         raise InputError(f"a limit is on {limit}, but no project has a value of {column}{hint}")
-    return [project.attributes.get(found[0]) for project in projects]
+    cells = [project.attributes.get(found[0]) for project in projects]
+    for project, cell in zip(projects, cells, strict=True):
+        if isinstance(cell, str) and cell in ERROR_CELLS:
+            raise InputError(
+                f"a limit is on {limit}, but the {found[0]} of {project.name} is the "
+                f"spreadsheet's error {cell}"
+            )
+    return cells
 
 
 def _matches(cells: Sequence[Any], wanted: Sequence[Any]) -> list[bool]:

@@ -8,9 +8,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
+from ..design.moves import batches
 from ..design.neighbours import drops
 from ..evaluation.equilibria import objective_error
 from ..evaluation.evaluator import Batch, Evaluator
@@ -37,18 +39,27 @@ def drop_idle(search: Search, batch: Callable[[], Batch]) -> None:
 
     gap, size = evaluator.equilibria.accuracy.close, abs(best)
     error = objective_error(gap) * size
-    others = drops(search.decisions, design).designs(design)
-    others = others[search.decisions.allows(others) & (others != design).any(axis=1)]
-    losses = evaluator.known(others) - best
-    if (is_unknown := np.isnan(losses)).any():
-        losses[is_unknown] = (others[is_unknown] != design) @ evaluator.stakes(design, batch()) / 2
-    if not len(others := others[losses <= error]):
+    stakes, slight = cache(lambda: evaluator.stakes(design, batch())), [design[None][:0]]
+    taken = np.flatnonzero(design)
+    for rows in batches(len(taken), len(design)):
+        if batch().seconds <= 0:
+            return
+        among = np.isin(np.arange(len(design)), taken[rows])
+        others = drops(search.decisions, design, among).designs(design)
+        others = others[search.decisions.allows(others) & (others != design).any(axis=1)]
+        losses = evaluator.known(others) - best
+        if (is_unknown := np.isnan(losses)).any():
+            losses[is_unknown] = (others[is_unknown] != design) @ stakes() / 2
+        slight.append(others[losses <= error])
+    if not len(others := np.vstack(slight)):
         return
     with evaluator.tighter() as tight:
         ignored = min(objective_error(tight.equilibria.accuracy.close), _MOST_IGNORED) * size
         most, kept = values(tight, design[None])[0] + ignored, design
         # All at once if that will do, as when roads carry nothing; else one after another.
         for other in (others.min(axis=0), *others):
+            if batch().seconds <= 0:
+                break
             trial = np.minimum(kept, other)
             is_new = (trial != kept).any() and search.decisions.allows(trial)
             if is_new and values(tight, trial[None])[0] <= most:

@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...model.link_rows import settle_a_and_b
 from ...model.projects import Project
 from ...support.messages import quoted, warn
+from ...tables.cells import ERROR_CELLS, texts_of
 from ...tables.columns import keyword, number, text
 from ...tables.gis import Layer
 from ...tables.opening import open_sheet
@@ -113,15 +114,19 @@ def _table_and_attributes(
     # The costs may settle the decimal mark of the others.
     cells[""] = sheet.cells[matches["cost"][0]]
     rest = Table(sheet.origin, cells, positions, [""])
-    return table, {h: _numbers_or_texts(rest, h) for h in positions if rest.has(h)}
+    return table, {
+        h: _numbers_or_texts(rest, h, texts_of(cells[h])) for h in positions if rest.has(h)
+    }
 
 
-def _numbers_or_texts(table: Table, column: str) -> list[Any]:
-    """`None` for an empty cell. A column of codes with leading zeros stays text."""
-    cells: list[Any] = [cell or None for cell in table.texts(column)]
+def _numbers_or_texts(table: Table, column: str, written: list[str]) -> list[Any]:
+    """`None` for an empty cell. A column of codes with leading zeros stays text. So does a
+    spreadsheet's error, so that no limit takes it for 0."""
+    errors = [cell if cell in ERROR_CELLS else None for cell in written]
+    cells: list[Any] = [a or b for a, b in zip(table.texts(column), errors, strict=True)]
     if any(re.match(r"0[0-9]", cell or "") for cell in cells):
         return cells
-    is_number = np.array([bool(cell) and not cell[0].isalpha() for cell in cells])
+    is_number = np.array([bool(cell) and not cell[0].isalpha() for cell in table.texts(column)])
     with suppress(InputError):
         numbers = table.where(is_number).numbers(column).tolist()
         for row, value in zip(np.flatnonzero(is_number), numbers, strict=True):

@@ -75,11 +75,15 @@ impl Detail {
             Self::Stakes => {
                 let most = DETOUR * reached.total_cost / traffic.total().max(f64::MIN_POSITIVE);
                 let (mut others, layers) = (Vec::new(), traffic.layers.len());
-                let stake = |decision| match without(decision, &mut others) {
-                    true => stake((links, &others), solver.flows(), layers, most),
-                    false => 0.0,
+                // Each decision takes a pass over the links, and there may be thousands of both.
+                let stake = |decision| {
+                    control.check()?;
+                    Ok(match without(decision, &mut others) {
+                        true => stake((links, &others), solver.flows(), layers, most),
+                        false => 0.0,
+                    })
                 };
-                (0..decisions).map(stake).collect()
+                (0..decisions).map(stake).collect::<Result<_>>()?
             }
         })
     }

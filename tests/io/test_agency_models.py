@@ -61,6 +61,20 @@ def test_clean_files_give_no_warning(run, shared, files):
     assert run(f"assign {files} --gap 1e-3", shared).warnings == []
 
 
+@pytest.mark.filterwarnings("ignore::roadwright.InputWarning")
+@pytest.mark.parametrize(
+    ("path", "causes"),
+    [
+        ("roanoke-study/corridors.toml", []),
+        ("lima", ["segment.csv is not applied", "lane.csv is not applied", "they fit foot"]),
+    ],
+)
+def test_only_true_warnings(shared, path, causes):
+    found = rw.read_model(shared / "agency" / path).journal.warnings
+    assert len(found) == len(causes), found
+    assert all(cause in warning for cause, warning in zip(causes, found, strict=True))
+
+
 def test_check_finds_nothing_in_a_model_with_projects(run, shared):
     findings = run("check roanoke --json", shared / "agency").data["findings"]
     assert [

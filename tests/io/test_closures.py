@@ -57,6 +57,8 @@ def flows(network):
         ("FTYPE", "Transit-only link", "Freeway"),
         ("type", "WalkAccess", "Road"),
         ("fclass", "cycleway", "secondary"),
+        ("street_type", "Pedestrian mall", "Local"),
+        ("notes", "CLOSED", "resurfaced after construction"),
         ("Art", "Bike path", "Road"),
     ],
 )
@@ -166,6 +168,8 @@ def test_a_lookup_by_several_columns(save, lookup, capacities):
     assert network.capacity.tolist() == capacities
     with pytest.raises(rw.InputError, match=r"'1' with '1' .*is listed twice"):
         rw.read_network(save(text), lookup=save(lookup + lookup.split("\n")[1], "t.csv"))
+    with pytest.raises(rw.InputError, match=r"line 2, column [34] \(capacity\)"):
+        rw.read_network(save(text), lookup=save(lookup.replace("100", "x"), "t.csv"))
 
 
 @pytest.mark.parametrize(

@@ -93,6 +93,23 @@ def test_a_crs_that_moves_no_point_is_the_same(lines, crs):
     assert lines(MAIN, node_crs=crs).nodes.tolist() == [1, 2]
 
 
+@pytest.mark.parametrize(
+    "crs",
+    [
+        'ENGCRS["Undefined Cartesian SRS",EDATUM[""],CS[Cartesian,2],AXIS["x",east],'
+        'AXIS["y",north],LENGTHUNIT["unknown",1]]',
+        'GEOGCS["Undefined",DATUM["u",SPHEROID["u",6378137,298.25]],UNIT["degree",0.01745329252]]',
+        "IAU_2015:49910",
+    ],
+)
+def test_an_odd_crs_costs_only_the_geojson(layer, run, save, tmp_path, crs):
+    layer("links.gpkg", [MAIN], crs, A=1, B=2, capacity=9, time=1), save("o,d,trips\n1,2,5\n")
+    run("assign links.gpkg table.csv --out out")
+    suffixes = {path.suffix for path in (tmp_path / "out").iterdir()}
+    assert {".csv", ".html"} <= suffixes
+    assert ".geojson" not in suffixes
+
+
 def test_nodes_in_degrees_beside_projected_lines(layer, save):
     links = layer("links.gpkg", [MAIN], A=1, B=2, capacity=9, time=1)
     network = rw.read_network(links, nodes=save("node,lon,lat\n1,9,49.65\n2,9.01,49.65\n"))
@@ -114,10 +131,11 @@ def test_the_ids_of_point_features(save):
     assert rw.read_nodes(path) == {7: (10, 50)}
 
 
-@pytest.mark.parametrize("name", ["links.shp", "links.gpkg", "links.geojson"])
+@pytest.mark.parametrize("name", ["links.shp", "links.gpkg", "links.geojson", "a;b.gpkg"])
 def test_an_exclamation_mark_in_the_path(layer, tmp_path, name):
     (tmp_path / "new").mkdir()
-    layer(f"new/{name}", [MAIN], A=1, B=2, capacity=9, time=1)
+    path = layer(f"new/{name.replace(';', '')}", [MAIN], A=1, B=2, capacity=9, time=1)
+    path.rename(path.with_name(name))
     network = rw.read_network((tmp_path / "new").rename(tmp_path / "!final!") / name)
     assert (network.num_links, network.crs) == (1, UTM)
 

@@ -116,6 +116,11 @@ def test_a_named_unit_is_held_against_a_map_but_not_a_sketch(run, save, points, 
     assert [warning in found for found in run(command).warnings] == [True] * bool(warning)
 
 
+def test_a_table_that_ends_at_a_spreadsheets_last_row(save):
+    with pytest.warns(rw.InputWarning, match="line 65,536, the last that a spreadsheet holds"):
+        rw.read_demand(save(TRIPS + "\n1,2,5" * 65_535))
+
+
 def test_a_tntp_network_with_too_many_zones(save):
     text = "<NUMBER OF ZONES> 100001\n<END OF METADATA>\n1 2 900 1 1 0.15 4 0 0 1 ;\n"
     with pytest.raises(rw.InputError, match="100,001 zones are more than the limit"):

@@ -131,8 +131,9 @@ class LinkReader:
             naming,
             lambda word: word not in quiet and producer.may_use(word) and MATTERS(word),
         )
-        if isinstance(sheet, Layer) and sheet.feature_ids is not None and not table.has("link"):
-            table.fill("link", sheet.feature_ids)
+        ids = sheet.feature_ids if isinstance(sheet, Layer) and not naming.ignores("id") else None
+        if ids is not None and not table.has("link"):
+            table.fill("link", ids)
         if osm.names_speed_units(table):
             config.speed_unit = config.speed_unit or "kph"
         scales = scales_of(config.time_unit, config.length_unit, config.speed_unit)

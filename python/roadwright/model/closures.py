@@ -23,7 +23,7 @@ _RESERVED = frozenset(
     ("private", "emergency", "agricultural", "forestry", "military", "psv", "permit", "restricted")
 )
 _UNBUILT = re.compile(
-    r"\b(proposed|planned|future|unbuilt|not? (yet )?(built|open|in use)|construction"
+    r"\b(proposed|planned|future|unbuilt|not? (yet )?(built|open|in use)|(under )?construction"
     r"|abandoned|disused|razed|demolished|dismantled|removed|deleted|inactive|disabled"
     r"|closed|blocked|gated|no (cars?|autos?|access|entry|motor|vehicles?|traffic))\b"
 )
@@ -55,10 +55,12 @@ _BANS = re.compile(
 )
 # Columns that describe what lies beside a road, or only name it.
 _BESIDE = re.compile(
-    r"name|note|comment|remark|source|^(geom|wkt|ref$)|^(bike|ped|foot|cycle|bicycle|walk|bus|psv"
-    r"|transit|rail|horse|hgv|truck|trk|taxi)|sidewalk|park|land|area|surface|crossing|cross|ctrl"
-    r"|control|median|shoulder|bridge|tunnel|street|juris|county|city|owner|agency|region"
+    r"(?<!type)(?<!class)name|source|^(geom|wkt|ref$)|^(bike|ped|foot|cycle|bicycle|walk|bus|psv"
+    r"|transit|rail|horse|hgv|truck|trk|taxi)|sidewalk|park|land|area|surface|cross|ctrl|control"
+    r"|median|shoulder|(bridge|tunnel|street)(?!.*(type|stat|class))|juris|county|city|owner|region"
 )
+# Free text, which counts only where it says nothing else.
+_NOTES = re.compile("note|comment|remark")
 
 
 def warn_of_closures(table: Table, is_open: Flags, names_cars: Flags) -> None:
@@ -75,7 +77,8 @@ def warn_of_closures(table: Table, is_open: Flags, names_cars: Flags) -> None:
         values = {value: _words(value) for value in few_values(cells, _MOST_KINDS)}
         closing, for_others = _flagged(word, values), set()
         if is_type or not _BESIDE.search(word):
-            closing |= {value for value, words in values.items() if _UNBUILT.search(words)}
+            says_unbuilt = _UNBUILT.fullmatch if _NOTES.search(word) else _UNBUILT.search
+            closing |= {value for value, words in values.items() if says_unbuilt(words)}
             for_others = {v for v, words in values.items() if _is_for_others(words, is_type)}
         if closing or for_others:
             rows = is_open & (_holds(cells, closing) | (_holds(cells, for_others) & ~names_cars))

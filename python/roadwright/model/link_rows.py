@@ -145,7 +145,8 @@ def directed_links(table: Table, rules: Rules) -> tuple[dict[str, Any], Directed
     # What only vehicles of other kinds would use need not be complete.
     cells = np.array(uses, dtype=object)
     allowed = np.array([rules.uses.allowed(cells, name) for name in rules.uses.aliases])
-    wanted, is_for_all = allowed.any(axis=0)[use_of], allowed.all(axis=0)[use_of]
+    classes = allowed.sum(axis=0)[use_of]
+    wanted, is_for_all = classes > 0, classes == len(allowed)
     capacity = _capacities(links, lanes, is_open & wanted, rules)
     time, pace = _times(links, is_open, is_open & wanted, rules)
     is_open &= ~np.isnan(capacity) & ~np.isnan(time)

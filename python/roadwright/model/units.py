@@ -101,11 +101,11 @@ def warn_of_other_units(headings: Iterable[Heading], **used: str | None) -> None
     """
     for entry in headings:
         kind, known = _MEASURED.get((entry.meaning or "").removesuffix("_ba"), ("", {}))
-        own, unit = unit_in_heading(entry.heading, known), used.get(kind)
-        if entry.is_filled and own and unit not in (own, None):
+        named, unit = unit_in_heading(entry.heading, known), used.get(kind)
+        if entry.is_filled and named and unit not in (named, None):
             warn(
                 f"{entry.file}: the column {entry.heading!r} is read in the unit {unit}, not "
-                f"{own}. A model file states its units under [units]"
+                f"{named}. A model file states its units under [units]"
             )
 
 

@@ -102,7 +102,7 @@ def _feature_ids(source: Source) -> Cells | None:
             return None
     with suppress(ValueError, AttributeError, KeyError, RecursionError):
         ids = [feature.get("id") for feature in json.loads(source.data)["features"]]
-        if all(isinstance(number, int) for number in ids):
+        if all(isinstance(number, int) for number in ids) and len(set(ids)) == len(ids):
             return cells_of(ids)
     return None
 
@@ -132,8 +132,8 @@ def _checked_path(source: Source) -> str:
         if (found := source.beside(source.path.stem.lower() + companion)) is None:
             raise InputError(f"{source.name}: a shapefile needs its {companion} file beside it")
         found.open().close()  # for the journal
-    # pyogrio takes a "!" for the end of an archive's name, except in GDAL's layer kinds of path.
-    return f"/vsisubfile/0,{path}" if "!" in path else path
+    # pyogrio splits a path at these, as it would a URL, unless it is of a kind of GDAL's own.
+    return f"/vsisubfile/0,{path}" if "!" in path or ";" in path else path
 
 
 def _choose(

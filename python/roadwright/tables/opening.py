@@ -23,6 +23,8 @@ from .source import Source
 from .table import Origin, Row, Table, cell_name
 
 TOTALS = ("total", "totals", "sum", "grandtotal")
+# Of .xls and .xlsx. A longer file loses the rest when it passes through one.
+_LAST_ROWS = (2**16, 2**20)
 
 
 def open_table(
@@ -81,6 +83,11 @@ def sheet_under(
 
     def origin(lines: Sequence[int] | Indices) -> Origin:
         word = "line" if grid.delimiter else "row"
+        if len(lines) and lines[-1] in _LAST_ROWS:
+            warn(
+                f"{grid.name}: it ends with {word} {lines[-1]:,}, the last that a spreadsheet "
+                "holds. Is the file cut short?"
+            )
         return Origin(grid.name, lines, source.decimal, grid.delimiter in (",", "|", " "), word)
 
     if found_in_bulk := read_columns(source, header, wanted, numeric):

@@ -55,24 +55,24 @@ def write_gmns(
     folder, model = Path(folder), network if isinstance(network, Model) else None
     if model and demand is not None:
         raise InputError("a Model holds its demand, so give no other")
-    own = model.network if model else network
-    require_type("network", own, Network)
-    assert isinstance(own, Network)
+    roads = model.network if model else network
+    require_type("network", roads, Network)
+    assert isinstance(roads, Network)
     demands = list(model.demand.values()) if model else [] if demand is None else [demand]
-    nodes = Nodes(own, _zone_by_node(own, demands))
+    nodes = Nodes(roads, _zone_by_node(roads, demands))
     tables = {
-        "link.csv": link_columns(own, model.uses if model else CARS_ALONE)
+        "link.csv": link_columns(roads, model.uses if model else CARS_ALONE)
         | {"to_node_id": nodes.heads},
         "node.csv": nodes.columns(),
-        "config.csv": _config(folder, own, model, demands),
+        "config.csv": _config(folder, roads, model, demands),
     }
     if demands:
         tables["demand.csv"] = _trips(model) if model else _pairs(demands)
     # One from an earlier network would be applied to this one.
-    if own.turns or (folder / "movement.csv").exists():
-        tables["movement.csv"] = movement_columns(own)
-    if own.curves:
-        points = [(name, *point) for name, curve in own.curves.items() for point in curve]
+    if roads.turns or (folder / "movement.csv").exists():
+        tables["movement.csv"] = movement_columns(roads)
+    if roads.curves:
+        points = [(name, *point) for name, curve in roads.curves.items() for point in curve]
         tables["curve.csv"] = dict(
             zip(("curve", "x", "factor"), zip(*points, strict=True), strict=True)
         )
@@ -125,9 +125,9 @@ def _config(
     }
     for demand in demands[:1]:
         # A table of demand has no place for its own settings.
-        own = {"toll_factor": demand.toll_factor, "distance_factor": demand.distance_factor}
-        own["demand_multiplier"] = 1.0 if demand.has_multiplier or model else None
-        settings |= {name: value for name, value in own.items() if value is not None}
+        of_demand = {"toll_factor": demand.toll_factor, "distance_factor": demand.distance_factor}
+        of_demand["demand_multiplier"] = 1.0 if demand.has_multiplier or model else None
+        settings |= {name: value for name, value in of_demand.items() if value is not None}
     known = {"long_length": units.length, "speed": units.length and units.speed, "crs": network.crs}
     known |= {
         "currency": units.currency,
@@ -145,15 +145,15 @@ def _model_text(model: Model, links: dict[str, Any]) -> str:
     periods = {}
     for number, (name, period) in enumerate(model.periods.items(), 1):
         if "turns" in period.columns:
-            warn(f"the period {name} has turns of its own, which GMNS files do not keep")
-        own = link_columns(model.network_in(name), model.uses) if period.columns else {}
+            warn(f"the period {name} has turns of its of_period, which GMNS files do not keep")
+        of_period = link_columns(model.network_in(name), model.uses) if period.columns else {}
         differing = [
             heading
-            for heading, values in own.items()
+            for heading, values in of_period.items()
             if heading != "to_node_id"
             and list(map(str, values)) != list(map(str, links.get(heading, ())))
         ]
-        links |= {f"period{number}_{heading}": own[heading] for heading in differing}
+        links |= {f"period{number}_{heading}": of_period[heading] for heading in differing}
         columns = {heading: f"period{number}_{heading}" for heading in differing}
         periods[name] = _given(
             {

@@ -78,23 +78,23 @@ def _allowed_uses(network: Network, uses: Uses, is_open: Flags) -> list[str]:
 
 def movement_columns(network: Network) -> dict[str, Any]:
     """A node that has any rule lists all that is allowed there."""
-    own, finder = network.topology, LinkFinder(network)
+    graph, finder = network.topology, LinkFinder(network)
     listed = {
         pair: turn
         for turn in (network.turns.rows if network.turns else ())
         for pair in finder.turning(turn)
     }
-    ins, outs = meeting_links(own)
-    is_back = own.tail[ins] == own.head[outs]
+    ins, outs = meeting_links(graph)
+    is_back = graph.tail[ins] == graph.head[outs]
     ruled = [
-        *own.head[[into for into, _ in listed]],
-        *own.head[ins[is_back & (network.u_turns and bool(listed))]],
+        *graph.head[[into for into, _ in listed]],
+        *graph.head[ins[is_back & (network.u_turns and bool(listed))]],
     ]
-    there = np.isin(own.head[ins], ruled)
+    there = np.isin(graph.head[ins], ruled)
     by_node: dict[int, list[tuple[int, int, Turn]]] = {}
     for into, out, back in zip(*(x[there].tolist() for x in (ins, outs, is_back)), strict=True):
         usual = Turn(None, None, BANNED if back and not network.u_turns else 0.0)
-        by_node.setdefault(int(own.head[into]), []).append(
+        by_node.setdefault(int(graph.head[into]), []).append(
             (into, out, listed.get((into, out), usual))
         )
     ids, points = network.link_ids.tolist(), node_points(network)
@@ -104,7 +104,8 @@ def movement_columns(network: Network) -> dict[str, Any]:
         # A node without any row would have no rule.
         for into, out, turn in [one for one in turns if one[2].penalty < BANNED] or turns[:1]:
             kind = _kind_of_turn(
-                points[[own.tail[into], node, own.head[out]]], own.tail[into] == own.head[out]
+                points[[graph.tail[into], node, graph.head[out]]],
+                graph.tail[into] == graph.head[out],
             )
             delay = (turn.capacity, turn.b, turn.power) if turn.capacity < math.inf else (None,) * 3
             rule = (

@@ -22,10 +22,10 @@ class Nodes:
 
     def __init__(self, network: Network, zones: dict[str, Id]) -> None:
         self.network, self.zones = network, zones
-        own, ids = network.topology, network.nodes.tolist()
-        pairs = np.unique(np.sort([own.tail, own.head], axis=0), axis=1)
-        is_split = ~own.through & (np.bincount(pairs.ravel(), minlength=len(ids)) > 1)
-        is_split &= np.isin(np.arange(len(ids)), np.intersect1d(own.tail, own.head))
+        graph, ids = network.topology, network.nodes.tolist()
+        pairs = np.unique(np.sort([graph.tail, graph.head], axis=0), axis=1)
+        is_split = ~graph.through & (np.bincount(pairs.ravel(), minlength=len(ids)) > 1)
+        is_split &= np.isin(np.arange(len(ids)), np.intersect1d(graph.tail, graph.head))
         taken = {*map(str, ids), *zones}
         first = max((node for node in ids if isinstance(node, int)), default=0) + 1
         free = (number for number in count(first) if str(number) not in taken)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ...model.lookup import LEFT_TO_LOOKUP, LOOKUP_ROW, Lookup, lookup_key
 from ...support.arrays import Floats
 from ...support.messages import quoted, warn
 from ...support.text import listing
-from ...tables.cells import values_of
+from ...tables.cells import Cells, values_of
 from ...tables.columns import PARAMETERS, Column, keyword
 from ...tables.opening import open_sheet
 from ...tables.sheet import Naming, Sheet, match_columns, nearest
@@ -45,8 +46,12 @@ def fill_from(
     `keys` are the `key_positions`.
     """
     sheet, table = links
-    rest = Sheet(
-        lookup.origin, lookup.place, lookup.headings[len(keys) :], lookup.cells[len(keys) :]
+    # The keys are blanked and not left out, so that messages count the columns as the file does.
+    blank: list[Cells] = [[""] * len(lookup.origin.lines)] * len(keys)
+    rest = replace(
+        lookup,
+        headings=[""] * len(keys) + list(lookup.headings[len(keys) :]),
+        cells=[*blank, *lookup.cells[len(keys) :]],
     )
     named = {name: heading for name, heading in naming.columns.items() if rest.has(heading)}
     defaults = rest.table(

@@ -135,11 +135,11 @@ def _network_text(network: Network, numbering: _Numbering) -> str:
     names = ("from_node", "to_node", "capacity", "length", "free_flow_time", "b", "power", "toll")
     delays = Delays.of(network)
     is_barred = closed_links(network) & ~delays.closed
-    own = {
+    effective = {
         "capacity": delays.capacity,
         "free_flow_time": np.where(is_barred, math.inf, delays.free_flow_time),
     }
-    columns = [own.get(name, getattr(network, name)).tolist() for name in names]
+    columns = [effective.get(name, getattr(network, name)).tolist() for name in names]
     kinds = network.link_type.tolist()
     columns.append(list(map(int, kinds)) if all(map(str.isdecimal, kinds)) else [1] * len(kinds))
     for tail, head, *values, toll, kind in zip(*columns, strict=True):
@@ -167,8 +167,10 @@ def _trips_text(network: Network, demand: Demand, numbering: _Numbering) -> str:
     volumes = np.bincount(which, demand.volume, len(pairs)).tolist()
     ends = (numbers[end].tolist() for end in np.divmod(pairs, len(numbers) or 1))
     rows = zip(*ends, volumes, strict=True)
-    for origin, own in groupby(rows, key=itemgetter(0)):
-        entries = [f"{destination} : {number_text(volume)};" for _, destination, volume in own]
+    for origin, of_origin in groupby(rows, key=itemgetter(0)):
+        entries = [
+            f"{destination} : {number_text(volume)};" for _, destination, volume in of_origin
+        ]
         lines.append(f"Origin {origin}")
         for start in range(0, len(entries), _ENTRIES_PER_LINE):
             lines.append("    " + "  ".join(entries[start : start + _ENTRIES_PER_LINE]))

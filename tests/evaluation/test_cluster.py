@@ -137,7 +137,7 @@ def test_a_programme_spreads_its_equilibria_and_keeps_them(client, tmp_path):
         assert other.objective == pytest.approx(result.objective, rel=1e-7)
     assert (spread.equilibria_solved, resumed.equilibria_solved) == (local.equilibria_solved, 0)
     # Each case's workers must hold that case's trips.
-    options = {"value_of_time": 0, "costs": 0, "discount_rate": 0}
+    options = {"value_of_time": 0, "costs": 0, "discount_rate": 0, "switching_values": False}
     far = rw.how_sure(spread, "ranking", executor=client, **options)
     near = rw.how_sure(local, "ranking", **options)
     assert far.cases["best"] == pytest.approx(near.cases["best"], rel=1e-5)

@@ -36,6 +36,12 @@ def _vary(name: str, default: float, what: str) -> options.Decorator:
 @_vary("value_of_time", 0.25, "The share by which values of time fall and rise.")
 @_vary("costs", 0.25, "The share by which the projects' costs fall and rise.")
 @_vary("discount_rate", 0.02, "Taken off and added to the discount rate.")
+@_vary("effects", 0.5, "The share by which the value of each effect falls and rises.")
+@click.option(
+    "--switching-values/--no-switching-values",
+    default=True,
+    help="Look for the values at which the first stage would change, which takes more searches.",
+)
 @options.method_option
 @options.seed_option
 @options.checkpoint_option
@@ -53,7 +59,7 @@ def _how_sure(
     out: Path | None,
     **given: Any,
 ) -> None:
-    """Choose a programme under lower and higher growth, value of time, costs and discount rate.
+    """Choose a programme under lower and higher growth, values, costs and discount rate.
 
     Limits are for each case.
     """
@@ -68,6 +74,9 @@ def _how_sure(
     if not as_json:
         click.echo()
         print_rows(_project_rows(study))
+        if len((switches := study.switching_values)["what"]):
+            click.echo("\nSwitching values")
+            print_rows(zip(switches["what"], switches["change"], strict=True))
     with ending(ended_by):
         if out is not None:
             with (
@@ -75,9 +84,10 @@ def _how_sure(
                 Folder(out).drafting(keep_others=True) as draft,
                 draft.adding() as scratch,
             ):
-                write_tables(
-                    scratch, "how_sure", {"Cases": study.cases, "Projects": study.projects}
-                )
+                tables = {"Cases": study.cases, "Projects": study.projects}
+                if len(study.switching_values["what"]):
+                    tables["Switching"] = study.switching_values
+                write_tables(scratch, "how_sure", tables)
                 write_text(scratch / "how_sure.json", json.dumps(study.to_dict()) + "\n")
             click.echo(f"Wrote {out / 'how_sure.xlsx'} and the files beside it.", err=True)
 
@@ -99,7 +109,9 @@ def _project_rows(study: studies.HowSure) -> Iterator[tuple[str, str]]:
         return
     counts = zip(study.projects["project"], study.projects["cases"], strict=True)
     some = [
-        f"{name} ({own} of {len(results)} cases)" for name, own in counts if 0 < own < len(results)
+        f"{name} ({count} of {len(results)} cases)"
+        for name, count in counts
+        if 0 < count < len(results)
     ]
     yield from listed("Recommended", results[0].chosen)
     yield from listed("Always chosen", study.always_chosen)

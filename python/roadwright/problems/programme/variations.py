@@ -1,9 +1,10 @@
-"""The same programme under lower and higher growth, value of time, costs and discount rate."""
+"""The same programme under other growth, values of time and of effects, costs and discount rate."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from ...errors import InputError
@@ -11,32 +12,117 @@ from ...model.model import Model, Scenario
 from ...support.arguments import number
 from .checks import checked_terms
 
-# A case's name, and the arguments of the model that it changes.
-Variation = tuple[str, dict[str, Any]]
+Changes = dict[str, Any]  # arguments of `Model.replace`
 
 
-def variations(
-    model: Model, *, growth: float, value_of_time: float, costs: float, discount_rate: float
-) -> Iterator[Variation]:
-    """Each amount is taken off and added in turn. One of 0 gives no cases."""
+@dataclass(frozen=True)
+class Assumption:
+    """Something that can be taken lower or higher by a *shift*, which is 0 as given.
+
+    Attributes:
+        shifts: Those of its cases.
+        reach: The least and the greatest shift at which a switching value is looked for.
+        step: The precision of a switching value.
+        changes: What a shift does to the model.
+        value: The figure that stands for a shift in a table.
+        label: The same in words, which name a case.
+    """
+
+    name: str
+    shifts: tuple[float, ...]
+    reach: tuple[float, float]
+    step: float
+    changes: Callable[[float], Changes]
+    value: Callable[[float], float]
+    label: Callable[[float], str]
+
+
+def assumptions(
+    model: Model,
+    *,
+    growth: float,
+    value_of_time: float,
+    costs: float,
+    discount_rate: float,
+    effects: float,
+) -> list[Assumption]:
+    """Each amount is taken off and added in turn. One of 0 leaves its assumption out."""
+    found = [
+        Assumption(
+            "growth",
+            _both_ways("growth", growth, 0.1),
+            (-0.02, 0.02),
+            0.0005,
+            lambda shift: {"demand": _grown(model, 1 + shift)},
+            float,
+            lambda shift: f"growth {100 * shift:+g} % a year",
+        ),
+        _scaled("value of time", _both_ways("value_of_time", value_of_time, 1), model, _time_times),
+        _scaled("costs", _both_ways("costs", costs, 1), model, _costs_times),
+        _discount_rate(model, _both_ways("discount_rate", discount_rate, 0.5)),
+        *_effects(model, _both_ways("effects", effects, 1)),
+    ]
+    return [assumption for assumption in found if assumption.shifts]
+
+
+def _scaled(
+    name: str, shifts: tuple[float, ...], model: Model, times: Callable[[Model, float], Changes]
+) -> Assumption:
+    return Assumption(
+        name,
+        shifts,
+        (-0.75, 2.0),
+        0.01,
+        lambda shift: times(model, 1 + shift),
+        lambda shift: 1 + shift,
+        lambda shift: f"{name} {100 * shift:+g} %",
+    )
+
+
+def _time_times(model: Model, factor: float) -> Changes:
+    classes = {
+        name: replace(kind, value_of_time=factor * (kind.value_of_time or 0))
+        for name, kind in model.classes.items()
+    }
+    return {"classes": classes}
+
+
+def _costs_times(model: Model, factor: float) -> Changes:
+    return {"projects": [replace(one, cost=factor * one.cost) for one in model.projects]}
+
+
+def _effect_times(name: str, model: Model, factor: float) -> Changes:
+    effect = model.effects[name]
+    return {"effects": model.effects | {name: replace(effect, value=factor * effect.value)}}
+
+
+def _effects(model: Model, shifts: tuple[float, ...]) -> Iterator[Assumption]:
+    """One that has no value is only counted, and no factor changes that."""
+    for name, effect in model.effects.items():
+        if effect.value:
+            scaled = _scaled(f"value of {name}", shifts, model, partial(_effect_times, name))
+            yield replace(scaled, reach=(-1.0, 9.0), value=partial(_shifted, effect.value))
+
+
+def _shifted(value: float, shift: float) -> float:
+    return value * (1 + shift)
+
+
+def _discount_rate(model: Model, shifts: tuple[float, ...]) -> Assumption:
     terms = checked_terms(model)
-    for step in _both_ways("growth", growth, 0.1):
-        yield f"growth {100 * step:+g} % a year", {"demand": _grown(model, 1 + step)}
-    for step in _both_ways("value_of_time", value_of_time, 1):
-        classes = {
-            name: replace(kind, value_of_time=(1 + step) * (kind.value_of_time or 0))
-            for name, kind in model.classes.items()
-        }
-        yield f"value of time {100 * step:+g} %", {"classes": classes}
-    for step in _both_ways("costs", costs, 1):
-        projects = [replace(project, cost=(1 + step) * project.cost) for project in model.projects]
-        yield f"costs {100 * step:+g} %", {"projects": projects}
-    for step in _both_ways("discount_rate", discount_rate, 0.5):
-        if (rate := max(terms.discount_rate + step, 0.0)) != terms.discount_rate:
-            yield (
-                f"discount rate {100 * rate:g} %",
-                {"appraisal": replace(terms, discount_rate=rate)},
-            )
+
+    def rate(shift: float) -> float:
+        return max(round(terms.discount_rate + shift, 12), 0.0)
+
+    return Assumption(
+        "discount rate",
+        tuple(max(shift, -terms.discount_rate) for shift in shifts if shift > 0 or rate(0)),
+        (-terms.discount_rate, min(0.1, (1 - terms.discount_rate) / 2)),
+        0.001,
+        lambda shift: {"appraisal": replace(terms, discount_rate=rate(shift))},
+        rate,
+        lambda shift: f"discount rate {100 * rate(shift):g} %",
+    )
 
 
 def _both_ways(name: str, step: float, limit: float) -> tuple[float, ...]:

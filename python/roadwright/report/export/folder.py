@@ -26,7 +26,8 @@ NAMES = (
     *("link_results.csv", "link_results.geojson", "zone_results.csv", "zone_times.csv"),
     *("totals.csv", "turn_results.csv", "count_results.csv", "select_link.csv"),
     *("appraisal.csv", "appraisal_pairs.csv", "appraisal_years.csv", "appraisal.xlsx"),
-    *("how_sure.csv", "how_sure_projects.csv", "how_sure.xlsx", "how_sure.json"),
+    *("how_sure.csv", "how_sure_projects.csv", "how_sure_switching.csv"),
+    *("how_sure.xlsx", "how_sure.json"),
     *(f"gmns/{name}" for name in GMNS_FILES),
     *(f"tntp/network_{name}" for name in ("net.tntp", "trips.tntp", "node.tntp", "ids.csv")),
 )

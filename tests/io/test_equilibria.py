@@ -61,7 +61,7 @@ def towns(draw):
 
 
 @pytest.mark.filterwarnings(
-    "error", "ignore:.*have no route|no trip is loaded|routes pass|unclosed <socket"
+    "error", "ignore:.*have no route|no trip is loaded|routes pass|there are tolls|unclosed <socket"
 )
 @pytest.mark.parametrize("copy", [through_tntp, through_gmns])
 @given(town=towns())

@@ -145,7 +145,7 @@ def _model_text(model: Model, links: dict[str, Any]) -> str:
     periods = {}
     for number, (name, period) in enumerate(model.periods.items(), 1):
         if "turns" in period.columns:
-            warn(f"the period {name} has turns of its of_period, which GMNS files do not keep")
+            warn(f"the period {name} has turns of its own, which GMNS files do not keep")
         of_period = link_columns(model.network_in(name), model.uses) if period.columns else {}
         differing = [
             heading

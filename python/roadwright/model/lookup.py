@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ..tables.columns import keyword
 from ..tables.table import parse_id
 
 # Among a network's attributes. The time for each unit of length, where it came from a speed:
@@ -26,6 +27,7 @@ class Lookup:
         type_key: Which of those is the link's type, if one is.
         columns: Its other columns, under the names of a table of links.
         rows: By row and column: the values that are given.
+        key_headings: Those of the links' columns that are looked up by.
         periods: By period: the same table, where that period reads other columns of it.
     """
 
@@ -34,6 +36,7 @@ class Lookup:
     type_key: int | None
     columns: Sequence[str]
     rows: Sequence[Mapping[str, float | str]]
+    key_headings: Sequence[str] = ()
     periods: dict[str, Lookup] = field(default_factory=dict)
 
     def rows_of_type(self, link_type: str, like: int | None = None) -> list[int]:
@@ -46,6 +49,15 @@ class Lookup:
             return rows
         others = self.keys[like]
         return [row for row in rows if self.keys[row] == (*others[:at], wanted, *others[at + 1 :])]
+
+    def narrowed(self, rows: list[int], cells: Mapping[str, float | str]) -> list[int]:
+        """Those of the rows whose keys agree with some `cells`, which are by heading."""
+        given = {keyword(heading): cell for heading, cell in cells.items()}
+        for at, heading in enumerate(self.key_headings):
+            if (cell := given.get(keyword(heading))) is not None:
+                key = lookup_key(cell if isinstance(cell, str) else f"{cell:.15g}")
+                rows = [row for row in rows if self.keys[row][at] == key]
+        return rows
 
 
 def lookup_key(cell: str) -> str:

@@ -121,6 +121,30 @@ def test_a_links_own_values_stay_under_a_new_type_with_a_warning(network):
     assert math.isnan(after.attributes["crash_rate"][1])
 
 
+def test_a_lookup_with_two_keys_serves_changed_and_added_links(tmp_path):
+    (tmp_path / "links.csv").write_text("from,to,link_type,area,time\n1,2,street,2,5\n")
+    types = "link_type,area,capacity\nstreet,1,600\nstreet,2,900\navenue,1,1000\navenue,2,1500\n"
+    (tmp_path / "types.csv").write_text(types)
+    network = rw.read_network(tmp_path / "links.csv", lookup=tmp_path / "types.csv")
+    new = {"link_type": "avenue", "free_flow_time": 5}
+    road = change("Road", (2, 1), "add", **new, attributes={"Area": 1.0})
+    assert built(network, change("Up", link_type="avenue"), road).capacity.tolist() == [1500, 1000]
+    with pytest.raises(rw.InputError, match=r"give its capacity: .*Give the row its area"):
+        built(network, change("Road", (2, 1), "add", **new))
+
+
+def test_a_change_that_leaves_a_link_closed_is_warned_of(network):
+    projects = change("Shut", action="close"), change("Widen", requires="Shut", lanes=3)
+    with pytest.warns(rw.InputWarning, match="Widen changes .*, which project Shut closes"):
+        assert built(network, *projects).num_links == 2
+
+
+def test_a_type_without_a_capacity_is_warned_of(network):
+    del network.lookup.rows[1]["capacity"]
+    with pytest.warns(rw.InputWarning, match="types.csv has no capacity for 'avenue'"):
+        assert built(network, change("Up", link_type="avenue")).capacity[0] == 1800
+
+
 def test_a_designed_network_takes_further_projects(network):
     first = built(network, change("Avenue", link_type="avenue", length=5))
     second = built(first, change("Freeway", link_type="freeway"))

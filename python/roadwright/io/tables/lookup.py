@@ -79,6 +79,7 @@ def fill_from(
         headings.index(type_heading) if type_heading in headings else None,
         [column.name for column in offered],
         _given_values(defaults, offered),
+        headings,
     )
     attributes = {
         LOOKUP_ROW: np.where(rows < 0, math.nan, rows),

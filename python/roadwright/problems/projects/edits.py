@@ -65,7 +65,7 @@ def edit_table(
 
 
 def _table(layout: Layout, full: Network, period: str | None, note: Note) -> EditTable:
-    reader = LinkValueReader(full, period, layout.units, note)
+    reader = LinkValueReader(layout, full, period, note)
     links = [target for target in layout.targets if isinstance(target, int)]
     columns = {name: values[links].tolist() for name, values in link_table(full).items()}
     del columns["from_node"], columns["to_node"], columns["link_ids"]

@@ -10,13 +10,13 @@ from typing import Any
 from ...errors import InputError
 from ...evaluation.edit_table import HAS_LANES, MULTIPLIER
 from ...model.lookup import LEFT_TO_LOOKUP, LOOKUP_ROW, PACE, TIME_IF_OPEN
-from ...model.network import ATTRIBUTE, LINK_PARAMETERS, Network, is_prefixed, usual_value
-from ...model.units import Units, time_per_unit
+from ...model.network import ATTRIBUTE, Network, is_prefixed, usual_value
+from ...model.units import time_per_unit
 from ...support.messages import quoted
 from ...support.text import listing
 from ...tables.columns import keyword
 from ...tables.sheet import nearest
-from .links import Touch
+from .links import Layout, Touch
 
 # By column of an `EditTable`, with texts as they are and NaN for a gap.
 Values = dict[str, Any]
@@ -28,15 +28,17 @@ _WITH_A_DEFAULT = (
     *("b", "power", "linear_term", "delay_function", "preload"),
     *("toll", "allowed_uses", "capacity_factor"),
 )
-_OF_A_TYPE = {*LINK_PARAMETERS, *_WITH_A_DEFAULT, "lanes", "free_speed"}
+_WITHOUT_A_DEFAULT = ("capacity", "free_flow_time", "length", "lanes", "free_speed")
+_OF_A_TYPE = {*_WITH_A_DEFAULT, *_WITHOUT_A_DEFAULT}
 _SHOWN_AS = {"b": "alpha", "power": "beta"}
 
 
 class LinkValueReader:
     """For one period. `network` is that period's, with the links that projects add."""
 
-    def __init__(self, network: Network, period: str | None, units: Units, note: Note) -> None:
-        self._per_lane, self._units, self._note = network.capacity_per_lane, units, note
+    def __init__(self, layout: Layout, network: Network, period: str | None, note: Note) -> None:
+        self._projects, self._units, self._note = layout.projects, layout.units, note
+        self._per_lane = network.capacity_per_lane
         self._attributes = {keyword(n): n for n in network.attributes if not n.startswith("_")}
         self._lookup = network.lookup and network.lookup.periods.get(period or "", network.lookup)
 
@@ -132,6 +134,14 @@ class LinkValueReader:
                 f": the link keeps its own {listing(kept)}, and does not take what {lookup.name} "
                 f"has for {quoted(change.link_type)}. Give the new value in the project's row",
             )
+        unknown = [n for n in following if n in old and n not in new and n in _WITHOUT_A_DEFAULT]
+        if rows != [old_row] and (lacking := [n for n in unknown if n not in self._given(touch)]):
+            self._note(
+                touch,
+                "lacking",
+                f": {lookup.name} has no {listing(lacking)} for {quoted(change.link_type)}, so the "
+                "link keeps that of its old type",
+            )
         # Even what stays is set, in case an earlier project has given the link another type.
         edit: Values = {ROW_OF_LOOKUP: rows[0]}
         for name in following:
@@ -206,7 +216,8 @@ class LinkValueReader:
         change, lookup = touch.change, self._lookup
         if lookup is None:
             return math.nan, {}
-        rows = lookup.rows_of_type(change.link_type or "")
+        others = {**self._projects[touch.project].attributes, **change.attributes}
+        rows = lookup.narrowed(lookup.rows_of_type(change.link_type or ""), others)
         defaults = self._agreed(rows)
         # A time and a capacity are required, but these would take their defaults in silence.
         given = {*self._given(touch), *defaults}
@@ -243,7 +254,9 @@ class LinkValueReader:
         if link_type is None:
             return f"the row has no link_type to look up in {lookup.name}"
         if lookup.rows_of_type(link_type):
-            return f"{lookup.name} does not have one value for {quoted(link_type)}"
+            others = [h for at, h in enumerate(lookup.key_headings) if at != lookup.type_key]
+            advice = f". Give the row its {listing(others)}" * bool(others)
+            return f"{lookup.name} does not have one value for {quoted(link_type)}{advice}"
         return self._no_row(link_type)
 
     def _no_row(self, link_type: str) -> str:

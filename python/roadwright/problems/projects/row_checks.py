@@ -88,11 +88,15 @@ class _RowChecks:
         if change.action == "add":
             yield from self._of_new_link(row, touch, self.states[periods[0]][1])
             return
+        times = [links.free_flow_time[row] for name in periods for links in self.states[name]]
+        if min(times) == math.inf:
+            yield self._of_link_that_stays_closed(touch)
+            return
         if cut := list(self._of_periods(row, touch, periods)):
             yield from cut
         for before, after in map(self.states.__getitem__, periods):
             if math.isinf(after.free_flow_time[row]):
-                yield from self._of_closed(touch, before.lanes[row])
+                yield from self._of_lanes_taken(touch, before.lanes[row])
                 continue
             yield from self._of_values_left(row, touch, before, after)
             if not cut:
@@ -182,7 +186,7 @@ class _RowChecks:
         factors = [model.distance_factor, model.network.distance_factor]
         factors += [demand.distance_factor for demand in model.demand.values()]
         factors += [kind.cost_per_length for kind in model.classes.values()]
-        return bool(model.network.length.any()) and any(factors)
+        return bool(model.network.length.any()) and any([*factors, model.effects])
 
     def _is_gone(self, link: int, touch: Touch) -> bool:
         closers = {touch.project, *self.layout.precedence.foundations(touch.project)}
@@ -191,22 +195,26 @@ class _RowChecks:
             for other in self.layout.touches_of.get(link, ())
         )
 
-    def _of_closed(self, touch: Touch, lanes: float) -> Iterator[Finding]:
-        link, layout = self.full.describe_link(touch.link), self.layout
+    def _of_lanes_taken(self, touch: Touch, lanes: float) -> Iterator[Finding]:
+        link = self.full.describe_link(touch.link)
         if (touch.change.lanes_added or 0) < -lanes:
             yield (
                 "negative",
                 f" takes more lanes from {link} than the {lanes:g} that it has in one direction, "
                 "which closes it",
             )
+
+    def _of_link_that_stays_closed(self, touch: Touch) -> Finding:
+        link, layout = self.full.describe_link(touch.link), self.layout
+        foundations = layout.precedence.foundations(touch.project)
         for other in layout.touches_of[touch.link]:
-            stands_on = other.project in layout.precedence.foundations(touch.project)
-            if stands_on and other.change.action == "close" and not other.change.period:
-                yield (
-                    "closed",
-                    f" changes {link}, which project {layout.projects[other.project].name} closes. "
-                    "It stays closed; to bring it back, add it",
+            if other.project in foundations and other.change.action == "close":
+                closer = layout.projects[other.project].name
+                return "closed", (
+                    f" changes {link}, which project {closer} closes. It stays closed; to bring it "
+                    "back, add it"
                 )
+        return "closed", f" changes {link}, which is closed, and gives it nothing that opens it"
 
     def _of_periods(self, row: int, touch: Touch, periods: list[str]) -> Iterator[Finding]:
         """One value for periods that have values of their own."""

@@ -138,7 +138,7 @@ WORKS: dict[str, dict[str, Callable[[], Work]]] = {
         "auto, n25_r10": lambda: solving(links("n25_r10"), "auto"),
         "auto, n35_r50": lambda: solving(links("n35_r50"), "auto"),
         "drop-add, n35_r50": lambda: solving(links("n35_r50"), "drop-add"),
-        "exact, n20_r20": lambda: solving(links("n20_r20"), "exact"),
+        "exact, n30_r20": lambda: solving(links("n30_r20"), "exact"),
         "exact, n25_r10": lambda: solving(links("n25_r10"), "exact"),
         "exact, 20 streets": lambda: solving(streets("small"), "exact"),
         "auto, 20 streets": lambda: solving(streets("small"), "auto"),
@@ -209,7 +209,7 @@ def main() -> None:
     parser.add_argument(
         "works", nargs="*", help=f"parts ({', '.join(WORKS)}), or any words in a work's name"
     )
-    parser.add_argument("--cpu", action="store_true", help="processor time, for a busy machine")
+    parser.add_argument("--cpu", action="store_true", help="processor time, without that of HiGHS")
     parser.add_argument("--serve", action="store_true", help=argparse.SUPPRESS)
     given = parser.parse_args()
     if given.serve:

@@ -87,37 +87,6 @@ def test_workers_share_the_designs_and_keep_nothing_afterwards(client, problem):
     assert list(client.run(residents).values()) == [[], []]
 
 
-def test_a_killed_worker_costs_nothing_but_time(client, workers, problem):
-    victim = next(process for process in workers if process.poll() is None)
-
-    def kill_midway(state):
-        if state.evaluations > 10:
-            victim.kill()
-
-    result = rw.solve(problem, "enumerate", executor=client, progress=kill_midway)
-    assert victim.wait(timeout=10) != 0
-    local = rw.solve(problem, "enumerate")
-    assert (result.status, result.chosen) == ("optimal", local.chosen)
-    assert result.evaluations == local.evaluations
-
-
-def test_the_search_goes_on_when_all_workers_die_and_new_ones_come(
-    client, workers, address, problem
-):
-    def replace_all(state):
-        if state.evaluations > 10 and not replaced:
-            replaced.extend(process for process in workers if process.poll() is None)
-            for process in replaced:
-                process.kill()
-                process.wait()
-            workers.append(start_script(WORKER, address))
-
-    replaced = []
-    result = rw.solve(problem, "enumerate", executor=client, progress=replace_all, time_limit=60)
-    assert len(replaced) == 2
-    assert (result.status, result.chosen) == ("optimal", rw.solve(problem, "enumerate").chosen)
-
-
 def test_a_widening_and_an_appraisal_spread(client):
     model = town()
     problem = rw.Widening(model, rw.Expansions.by_rule(model, 100))
@@ -201,3 +170,35 @@ def test_a_model_with_classes_periods_and_turns_spreads(client):
     problem = rw.ProjectSelection(town())
     spread, local = rw.solve(problem, "enumerate", executor=client), rw.solve(problem, "enumerate")
     assert (spread.chosen, spread.objective) == (local.chosen, pytest.approx(local.objective))
+
+
+# These come last, since each new worker takes seconds to start and to import the package.
+def test_a_killed_worker_costs_nothing_but_time(client, workers, problem):
+    victim = next(process for process in workers if process.poll() is None)
+
+    def kill_midway(state):
+        if state.evaluations > 10:
+            victim.kill()
+
+    result = rw.solve(problem, "enumerate", executor=client, progress=kill_midway)
+    assert victim.wait(timeout=10) != 0
+    local = rw.solve(problem, "enumerate")
+    assert (result.status, result.chosen) == ("optimal", local.chosen)
+    assert result.evaluations == local.evaluations
+
+
+def test_the_search_goes_on_when_all_workers_die_and_new_ones_come(
+    client, workers, address, problem
+):
+    def replace_all(state):
+        if state.evaluations > 10 and not replaced:
+            replaced.extend(process for process in workers if process.poll() is None)
+            for process in replaced:
+                process.kill()
+                process.wait()
+            workers.append(start_script(WORKER, address))
+
+    replaced = []
+    result = rw.solve(problem, "enumerate", executor=client, progress=replace_all, time_limit=60)
+    assert len(replaced) == 2
+    assert (result.status, result.chosen) == ("optimal", rw.solve(problem, "enumerate").chosen)

@@ -12,6 +12,7 @@ import roadwright as rw
 from networks import grid, widenings
 from roadwright.cli import main
 from roadwright.evaluation.measures import Selection
+from roadwright.evaluation.solver import Solver
 
 
 def with_empty_roads(model, count=6):
@@ -29,6 +30,26 @@ def with_empty_roads(model, count=6):
     return model.replace(network=network, projects=[*model.projects, *empty])
 
 
+@pytest.fixture
+def erring_solver(kind, monkeypatch):
+    """Each project after the fourth seems to save a share of travel that grows with the gap, as it
+    may by chance in a large network. In a small one the solver is too exact to be tempted."""
+
+    def solve(self, designs, asked, terms, batch, take):
+        def take_with_error(rows, cells):
+            factors = 1 - error * terms.tightest * designs[rows, 4:].sum(axis=1, keepdims=True)
+            cells = cells.copy()
+            cells[:, [0, *range(3, asked.width)]] *= factors
+            take(rows, cells)
+
+        true_solve(self, designs, asked, terms, batch, take_with_error)
+
+    # A selection solves its best designs to a far tighter gap than the one given.
+    true_solve, error = Solver.solve, 1 if kind is rw.Programme else 100
+    monkeypatch.setattr(Solver, "solve", solve)
+
+
+@pytest.mark.usefixtures("erring_solver")
 @pytest.mark.parametrize("method", ["auto", "exact", "ranking", "annealing"])
 @pytest.mark.parametrize("kind", [rw.Programme, rw.ProjectSelection])
 def test_no_project_is_bought_for_the_solvers_error(kind, method):

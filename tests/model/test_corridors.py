@@ -83,6 +83,12 @@ def test_a_wrong_name_or_end_is_refused_with_the_choices(along, ends, message):
         found(PLAIN, *ends, along=along)
 
 
+def test_streets_as_ends_without_along_get_a_hint():
+    project = rw.Project("P", 1, rw.LinkChange("close", "Birch", "Elm"))
+    with pytest.raises(InputError, match="name its street under along"):
+        rw.ProjectSelection(PLAIN, rw.Demand(origin=[11], destination=[12], volume=[1]), [project])
+
+
 def test_a_street_that_crosses_twice_is_no_end():
     network = town(GRID, MAIN, ("Crescent", [12, 22, 23, 24, 14]))
     with pytest.raises(InputError, match=r"in 2 places: node 12 .*; node 14"):
@@ -195,6 +201,8 @@ def test_a_two_way_line_takes_both_carriageways(y, order):
     ("network", "line", "message"),
     [
         (PLAIN, [(0, 0), (800, 800)], "follows no run of links"),
+        (PLAIN, [(410, 410), (570, 570)], "follows no run of links"),
+        (town(GRID, MAIN), [(600, 370), (600, 430)], "follows no run of links"),
         (PLAIN, [(400, 400), (2600, 400)], "have no link beside them"),
         (PLAIN, [(0, 3000), (900, 3000)], "no link lies near the line"),
         (PLAIN, [(5e5, 4e6), (5e5, 4.1e6)], "different coordinate systems"),

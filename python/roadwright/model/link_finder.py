@@ -55,13 +55,20 @@ class LinkFinder:
                 return int(back or 0)
             raise InputError(f"{place}: {self.network.describe_link(link)} is not {between}")
         if not links:
-            raise InputError(f"{place}: the network has no link {between}{purpose}")
+            raise InputError(
+                f"{place}: the network has no link {between}{purpose}{self._hint(ends)}"
+            )
         if len(links) > 1:
             raise InputError(
                 f"{place}: several links run {between}; say which in the column `link`: "
                 f"{listing(self.network.link_ids[links])}"
             )
         return links[0]
+
+    def _hint(self, ends: tuple[Id | None, Id | None]) -> str:
+        streets = {name.casefold() for name in self.network.name.tolist()}
+        is_street = any(str(end).casefold() in streets for end in ends)
+        return ". For a corridor between two streets, name its street under along" * is_street
 
     def opposite(self, link: int, place: str) -> int:
         network = self.network

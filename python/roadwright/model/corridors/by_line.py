@@ -20,6 +20,9 @@ _DRAWN_OFF, _MEDIAN_STRIP = 25.0, 60.0
 _OVERSHOOT, _OFFSET, _STRAY = 100.0, 45.0, 150.0
 # The share of a line that may follow no link, and how much longer than the line its links may be.
 _MOST_SKIPPED, _MOST_DETOUR, _MOST_WINDING = 0.15, 1.2, 1.6
+# The share of a run that may head another way than its line: of several streets, and of one. Half
+# of that gets a warning.
+_MOST_ASKEW = (0.45, 0.8)
 # Another run is a rival if it costs less than this more for each metre, in the matcher's costs.
 _RIVAL_MARGIN = 0.15
 # The share of a corridor in which a rival may differ without a word, and without an error.
@@ -123,6 +126,8 @@ def _fault(roads: RoadMap, match: Match, line: Floats) -> str:
     length, run = line_length(line), match.run
     if match.skipped > min(max(_OVERSHOOT, _MOST_SKIPPED * length), length / 2):
         return f"{match.skipped:,.0f} m of its {length:,.0f} m have no link beside them"
+    if match.askew > _MOST_ASKEW[_is_one_street(roads, run)]:
+        return "the links near it head another way"
     # One street may wind, but a staircase of several streets is no match for a straight line.
     most = (
         _MOST_WINDING if _is_one_street(roads, run) else _MOST_DETOUR
@@ -153,12 +158,15 @@ def _check_rivals(roads: RoadMap, matcher: LineMatcher, match: Match, tell: Tell
 
 def _tell_of_misfits(roads: RoadMap, match: Match, length: float, tell: Tell) -> None:
     taken = f"the line is taken to follow {roads.describe_run(match.run)}"
+    near_enough = min(_OVERSHOOT, max(_OFFSET, length / 8))
     most_stray = _STRAY * (3 if _is_one_street(roads, match.run) else 1)
     if match.offset > _OFFSET or match.stray > most_stray:
         tell(f"{taken}, though it lies up to {match.stray:,.0f} m away")
-    elif match.skipped > _OVERSHOOT:
-        tell(f"{taken}, though {match.skipped:,.0f} m at its end follow no link")
-    elif match.excess > max(_OVERSHOOT, 0.1 * length):
+    elif match.end_gap > near_enough:
+        tell(f"{taken}, though it ends {match.end_gap:,.0f} m away")
+    elif match.askew > _MOST_ASKEW[_is_one_street(roads, match.run)] / 2:
+        tell(f"{taken}, though {100 * match.askew:.0f} % of that head another way")
+    elif match.excess > max(near_enough, 0.1 * length):
         tell(
             f"{taken}. It ends {match.excess:,.0f} m from a node, and links are not cut, so "
             f"{roads.metres[match.run].sum():,.0f} m are changed for a line of {length:,.0f} m"

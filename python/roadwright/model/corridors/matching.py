@@ -27,10 +27,14 @@ _MOST_TOLERANCE, _WINDING_TOLERANCE = 120.0, 400.0
 _REACH = 3.5
 # Costs for each metre, where a metre at the distance of one tolerance costs 1.
 _UNEVEN_MOVE, _SKIPPED_END, _RAMP, _CLOSED = 1.0, 6.0, 0.4, 1.0
+# The misfit at each end counts as that of so many metres, since ends are drawn with most care.
+_END_WEIGHT = 50.0
 # The cost of turning into a street of another name, or onto a ramp.
 _OTHER_STREET = 40.0
 # An end is drawn to a junction, though another node is up to so many metres nearer.
 _JUNCTION_PULL = 25.0
+# The line's heading is taken over so many steps each way. A link is askew at this angle to it.
+_HEADING_STEPS, _ASKEW = 3, np.radians(25)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,8 @@ class Match:
         cost: What the search minimised.
         offset: The distance between line and links at the line's typical vertex.
         stray: Their greatest distance.
+        askew: The share of the run that heads another way than the line does.
+        end_gap: The greater of the distances from the line's two ends to the links.
         skipped: The greater of the lengths at the line's two ends that follow no link.
         excess: The greater of the lengths by which the run's two ends miss the line's.
     """
@@ -50,6 +56,8 @@ class Match:
     cost: float
     offset: float
     stray: float
+    askew: float
+    end_gap: float
     skipped: float
     excess: float
 
@@ -162,13 +170,13 @@ class LineMatcher:
         rate = misfit + by_link[self.link_of[self.on_link]]
         start, end, metres, extra = self._moves
         # The search begins at one more state, from which it may skip to any other.
-        entry = _SKIPPED_END * self.along[self.on_line] + self.step * misfit
+        entry = _SKIPPED_END * self.along[self.on_line] + _END_WEIGHT * misfit
         costs = np.append(metres * rate[end] + extra, entry) + 1e-9
         pairs = np.append(start, np.full(states, states)), np.append(end, np.arange(states))
         graph = csr_matrix((costs, pairs), shape=(states + 1, states + 1))
         totals, before = dijkstra(graph, indices=states, return_predecessors=True)
         totals = totals[:states] + _SKIPPED_END * (self.length - self.along[self.on_line])
-        path = [int((totals + self.step * misfit).argmin())]
+        path = [int((totals + _END_WEIGHT * misfit).argmin())]
         while before[path[-1]] != states:
             path.append(int(before[path[-1]]))
         return self._match(np.array(path[::-1]), float(totals[path[0]]))
@@ -193,9 +201,21 @@ class LineMatcher:
             cost,
             offset=float(np.median(at_vertices if len(at_vertices) else distance)),
             stray=float(distance.max()),
+            askew=self._askew(on_link, on_line),
+            end_gap=float(np.hypot(*(self.line[[0, -1]] - self.points[on_link[[0, -1]]]).T).max()),
             skipped=float(max(self.along[on_line[0]], self.length - self.along[on_line[-1]])),
             excess=float(max(abs(at[first] - start), abs(at[last] - end))),
         )
+
+    def _askew(self, on_link: Indices, on_line: Indices) -> float:
+        """Headings are taken over a few steps, so that a jitter of the line does not count."""
+        ends = np.clip(on_link[:, None] + (-1, 1), 0, len(self.points) - 1)
+        ends = np.where(self.link_of[ends] == self.link_of[on_link, None], ends, on_link[:, None])
+        of_links = np.diff(self.points[ends], axis=1)[:, 0]
+        ends = np.clip(on_line[:, None] + (-_HEADING_STEPS, _HEADING_STEPS), 0, len(self.line) - 1)
+        of_line = np.diff(self.line[ends], axis=1)[:, 0]
+        sizes = np.hypot(*of_links.T) * np.hypot(*of_line.T)
+        return float(((of_links * of_line).sum(axis=1) < np.cos(_ASKEW) * sizes).mean())
 
 
 def _distances_along(line: Floats) -> Floats:

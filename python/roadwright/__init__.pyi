@@ -36,6 +36,7 @@ from .io import (
     read_model,
     read_network,
     read_nodes,
+    read_plan,
     read_projects,
     read_streets,
     write_appraisal,
@@ -71,7 +72,17 @@ from .problems.widening.expansions import Expansions
 from .problems.widening.problem import Widening
 from .problems.widening.result import WideningResult
 from .search.search import Search
-from .studies import Comparison, HowSure, StudyInterrupted, Sweep, compare, how_sure, sweep
+from .studies import (
+    Comparison,
+    HowSure,
+    PlanComparison,
+    StudyInterrupted,
+    Sweep,
+    compare,
+    compare_plans,
+    how_sure,
+    sweep,
+)
 
 __all__ = [
     "Accounts",
@@ -104,6 +115,7 @@ __all__ = [
     "Network",
     "Outcomes",
     "Period",
+    "PlanComparison",
     "Problem",
     "Programme",
     "ProgrammeResult",
@@ -136,6 +148,7 @@ __all__ = [
     "assign",
     "compare",
     "compare_counts",
+    "compare_plans",
     "how_sure",
     "methods",
     "random_fixed_charge",
@@ -148,6 +161,7 @@ __all__ = [
     "read_model",
     "read_network",
     "read_nodes",
+    "read_plan",
     "read_projects",
     "read_streets",
     "report",

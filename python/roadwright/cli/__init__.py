@@ -24,6 +24,7 @@ _COMMANDS = {
     "assign": ("assign", "Route trips over a network."),
     "projects": ("projects", "Choose road projects within a budget."),
     "programme": ("programme", "Choose projects and their funding stages, by present value."),
+    "appraise": ("appraise", "Value plans of your own, and set them side by side."),
     "widen": ("widen", "Choose how much capacity to add to each link."),
     "fixed-charge": ("fixed_charge", "Choose which links to build at all."),
     "one-way": ("one_way", "Choose which streets to make one-way."),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import click
@@ -13,13 +14,14 @@ from .. import report
 from ..design.problem import Problem
 from ..design.result import Result
 from ..design.wording import bound_note, no_design_note
-from ..errors import Interrupted, SearchFailed
 from ..evaluation.cluster import connected
-from ..methods.solving import solve
+from ..problems.projects.plans import PLAN, Plan
+from ..studies.plans import FREE_BEST, PlanComparison
 from ..support.text import amount
 from .options import SearchOptions, search_options
 from .output import check_out, ending, print_json, print_rows, writing
-from .progress import search_bar
+from .plans import broken_rows, plan_option, print_comparison, read_plans
+from .searching import searched
 
 _MOST_LISTED = 40
 Outcome = Callable[[Any, Any, str], Iterator[tuple[str, str]]]  # of a problem, result and measure
@@ -28,15 +30,21 @@ Outcome = Callable[[Any, Any, str], Iterator[tuple[str, str]]]  # of a problem, 
 class ProblemCommand(click.Command):
     """Solves the problem that `reader` builds from its own arguments and options.
 
-    The keywords are those of `solve_and_print`.
+    With `takes_plans` it has the flag `--plan`. The other keywords are those of `solve_and_print`.
     """
 
-    def __init__(self, reader: click.Command, **keywords: Any) -> None:
-        @click.command(help=reader.help)
+    def __init__(
+        self, reader: click.Command, *, takes_plans: bool = False, **keywords: Any
+    ) -> None:
         @search_options
-        def action(problem: Problem, search: SearchOptions) -> None:
-            solve_and_print(problem, search, **keywords)
+        def search_and_print(
+            problem: Any, search: SearchOptions, plans: Sequence[Path] = ()
+        ) -> None:
+            given = read_plans(plans, problem) if plans else None
+            solve_and_print(problem, search, plans=given, **keywords)
 
+        with_flags = plan_option("to set beside the best") if takes_plans else lambda plain: plain
+        action = click.command(help=reader.help)(with_flags(search_and_print))
         self.reader = reader
         whole = self.feeding(action, name=str(reader.name))
         super().__init__(whole.name, params=whole.params, callback=whole.callback, help=whole.help)
@@ -45,7 +53,7 @@ class ProblemCommand(click.Command):
         self, action: click.Command, *, name: str, without: Sequence[str] = ()
     ) -> click.Command:
         """A command that reads the problem, and hands it to `action` as the argument `problem`."""
-        own = [param for param in self.reader.params if param.name not in without]
+        kept = [param for param in self.reader.params if param.name not in without]
 
         def callback(**arguments: Any) -> None:
             assert self.reader.callback is not None
@@ -53,7 +61,7 @@ class ProblemCommand(click.Command):
             given = {str(p.name): arguments.pop(str(p.name), None) for p in self.reader.params}
             action.callback(problem=self.reader.callback(**given), **arguments)
 
-        return click.Command(name, params=own + action.params, callback=callback, help=action.help)
+        return click.Command(name, params=kept + action.params, callback=callback, help=action.help)
 
 
 def problem_command(
@@ -71,61 +79,61 @@ def solve_and_print(
     measure: str,
     rivers: Sequence[ArrayLike] = (),
     outcome: Outcome | None = None,
+    plans: dict[str, Plan] | None = None,
 ) -> None:
     """`verb` heads the list of what was chosen, and `measure` names the objective. `outcome`
     gives rows in place of the objective before and after."""
     check_out(options.out, problem)
-    ended_by: BaseException | None = None
-    try:
-        with (
-            connected(options.scheduler) as client,
-            search_bar(options.time_limit, options.max_evaluations) as progress,
-        ):
-            result = solve(
-                problem,
-                options.method,
-                seed=options.seed,
-                time_limit=options.time_limit,
-                max_evaluations=options.max_evaluations,
-                threads=options.threads,
-                progress=progress,
-                checkpoint=options.checkpoint,
-                executor=client,
+    with connected(options.scheduler) as client:
+        result, compared, ended_by = searched(problem, options, plans or {}, client)
+        if options.as_json:
+            print_json((compared or result).to_dict())
+        else:
+            print_rows(
+                [
+                    *summary(problem, result, verb, measure, outcome or before_and_after),
+                    *_loss_by_restriction(compared),
+                ]
             )
-    except (Interrupted, SearchFailed) as cause:
-        if cause.result is None:
-            raise
-        result, ended_by = cause.result, cause
-    if options.as_json:
-        print_json(result.to_dict())
-    else:
-        print_rows(_summary(problem, result, verb, measure, outcome or _before_and_after))
-    with ending(ended_by):
-        if options.out is not None:
-            with writing(options.out):
-                report.write(
-                    options.out,
-                    problem,
-                    result,
-                    quick=ended_by is not None,
-                    rivers=rivers,
-                    threads=options.threads,
-                )
+            if compared:
+                print_comparison(compared)
+        with ending(ended_by):
+            if options.out is not None:
+                with writing(options.out):
+                    report.write(
+                        options.out,
+                        problem,
+                        compared or result,
+                        quick=ended_by is not None,
+                        rivers=rivers,
+                        threads=options.threads,
+                    )
 
 
-def _summary(
+def summary(
     problem: Problem, result: Result, verb: str, measure: str, outcome: Outcome
 ) -> Iterator[tuple[str, str]]:
-    if math.isfinite(result.objective):
+    is_plan = result.method == PLAN
+    if math.isfinite(result.objective) or is_plan:
         yield from listed(verb, result.chosen)
         budget = f" of {amount(problem.budget)}" if math.isfinite(problem.budget) else ""
-        yield (
-            "Cost" if problem.wording.has_costs else "Changes",
-            amount(result.cost) + budget,
-        )
+        if getattr(getattr(problem, "terms", None), "inflation", 0):
+            # The budgets are in other money, and have rows of their own.
+            budget = ", at constant prices"
+        yield "Cost" if problem.wording.has_costs else "Changes", amount(result.cost) + budget
+    if math.isfinite(result.objective):
         yield from outcome(problem, result, measure)
     yield "Status", result.status + _status_note(result)
-    yield "Search", f"{result.method}, {result.evaluations:,} designs, {result.seconds:.3g} s"
+    yield from broken_rows(result)
+    if not is_plan:
+        yield "Search", f"{result.method}, {result.evaluations:,} designs, {result.seconds:.3g} s"
+
+
+def _loss_by_restriction(compared: PlanComparison | None) -> Iterator[tuple[str, str]]:
+    if compared and FREE_BEST in compared.differences:
+        is_proven = compared.first.status == compared.results[FREE_BEST].status == "optimal"
+        loss = amount(0.0 - compared.lead(FREE_BEST))
+        yield "Loss", f"{loss} against the {FREE_BEST} ({'proven' if is_proven else 'not proven'})"
 
 
 def listed(label: str, names: Sequence[str]) -> Iterator[tuple[str, str]]:
@@ -136,7 +144,7 @@ def listed(label: str, names: Sequence[str]) -> Iterator[tuple[str, str]]:
         yield "", f"and {len(names) - _MOST_LISTED:,} more (--json lists all)"
 
 
-def _before_and_after(_: Problem, result: Result, measure: str) -> Iterator[tuple[str, str]]:
+def before_and_after(_: Problem, result: Result, measure: str) -> Iterator[tuple[str, str]]:
     before = "some trips have no route" if math.isinf(result.baseline) else None
     yield f"{measure} before", before or amount(result.baseline)
     yield f"{measure} after", amount(result.objective) + change(result.baseline, result.objective)
@@ -151,4 +159,6 @@ def change(before: float, after: float) -> str:
 def _status_note(result: Result) -> str:
     if math.isinf(result.objective):
         return f" ({no_design_note(result)})"
+    if result.method == PLAN:
+        return " (it keeps every rule)" * (result.status == "feasible")
     return f" ({note})" if (note := bound_note(result)) else ""

@@ -11,31 +11,65 @@ import click
 
 from ..errors import InputError
 from ..io.models import is_model_file
+from ..model.model import Model
 from ..problems.programme.checks import checked_terms
 from ..problems.programme.problem import Programme
 from ..problems.programme.result import ProgrammeResult
+from ..problems.projects.plans import PLAN
 from ..support.text import amount
 from .design import problem_command
 from .inputs import FILE, Inputs, input_options, projects_option
 from .options import drop_stranded_option
 from .projects import with_candidates
 
+discount_rate_option = click.option(
+    "--discount-rate", type=float, help="Such as 0.035.  [default: the model's]"
+)
+_KINDS = {
+    "operating": "operating costs",
+    "other": "other benefits",
+    "works": "delay during works",
+    "residual": "residual value",
+}
 
-def _value(problem: Programme, result: ProgrammeResult, measure: str) -> Iterator[tuple[str, str]]:
+
+def value_rows(
+    problem: Programme, result: ProgrammeResult, measure: str
+) -> Iterator[tuple[str, str]]:
     if len(problem.stages) > 1 or problem.terms.inflation:
-        yield from problem.spending_by_stage(result.design).items()
-    yield measure, amount(value := result.net_present_value)
-    ranked = result.ranking_net_present_value
+        yield from problem.spending_by_stage(result.plan).items()
+    value, accounts = result.net_present_value, result.accounts
+    yield (
+        measure,
+        "without end: doing nothing strands trips" if value == math.inf else amount(value),
+    )
+    if accounts is not None:
+        texts = {kind: amount(money) for kind, money in accounts.present_values.items() if money}
+        for kind, text in texts.items():
+            yield f"  {_KINDS.get(kind, kind)}", text.rjust(max(map(len, texts.values())))
+        if (ratio := accounts.benefit_cost_ratio) is not None:
+            yield "Benefit over cost", f"{ratio:,.2f}"
+    ranked, is_plan = result.ranking_net_present_value, result.method == PLAN
     if ranked is None:
-        yield "By ranking", "not known: the search ended before ranking did"
+        if not is_plan:
+            yield "By ranking", "not known: the search ended before ranking did"
     elif math.isinf(ranked):
         yield "By ranking", "some trips have no route"
     elif result.method != "ranking":
-        gain = f" (this programme: {100 * (value / ranked - 1):+.2f} %)" if ranked > 0 else ""
+        noun = "plan" if is_plan else "programme"
+        gain = f" (this {noun}: {100 * (value / ranked - 1):+.2f} %)" if ranked > 0 else ""
         yield "By ranking", amount(ranked) + gain
 
 
-@problem_command("programme", verb="Build", measure="Net present value", outcome=_value)
+def discounted(model: Model, rate: float | None) -> Model:
+    if rate is None:
+        return model
+    return model.replace(appraisal=replace(checked_terms(model), discount_rate=rate))
+
+
+@problem_command(
+    "programme", verb="Build", measure="Net present value", outcome=value_rows, takes_plans=True
+)
 @click.argument("model_file", type=FILE, metavar="MODEL")
 @projects_option
 @click.option(
@@ -43,7 +77,7 @@ def _value(problem: Programme, result: ProgrammeResult, measure: str) -> Iterato
     help="For all stages together, which keep their shares: an amount, or a share of all "
     "projects' cost such as 50%.  [default: the model's stages]",
 )
-@click.option("--discount-rate", type=float, help="Such as 0.035.  [default: the model's]")
+@discount_rate_option
 @click.option(
     "--include", multiple=True, metavar="NAME", help="A project that must be built. Repeatable."
 )
@@ -70,8 +104,6 @@ def programme(
             f"{model_file}: a programme needs a model file with [appraisal] and [[stages]]. "
             "`roadwright init` drafts one"
         )
-    model = with_candidates(model_file, None, candidates, inputs)
-    if discount_rate is not None:
-        model = model.replace(appraisal=replace(checked_terms(model), discount_rate=discount_rate))
+    model = discounted(with_candidates(model_file, None, candidates, inputs), discount_rate)
     problem = Programme(model, budget=budget, gap=gap, drop_stranded=drop_stranded)
     return problem.restricted(include, exclude) if include or exclude else problem

@@ -83,6 +83,12 @@ def gap_bar(target: float) -> Iterator[Callable[[float], None]]:
 
 
 @contextmanager
+def solves_bar(title: str) -> Iterator[Callable[[int], None]]:
+    with bar(title) as update:
+        yield lambda solved: update(None, f"{solved:,} equilibria")
+
+
+@contextmanager
 def search_bar(
     time_limit: float | None, max_evaluations: int | None
 ) -> Iterator[Callable[[Progress], None]]:

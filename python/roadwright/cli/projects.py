@@ -16,7 +16,7 @@ from .inputs import Inputs, input_options, is_whole_model, model_arguments, proj
 from .options import EquilibriumOptions, equilibrium_options
 
 
-@problem_command("projects", verb="Build", measure="Travel time")
+@problem_command("projects", verb="Build", measure="Travel time", takes_plans=True)
 @model_arguments
 @projects_option
 @click.option(
@@ -40,6 +40,12 @@ def projects(
     model = with_candidates(net, demand, candidates, inputs)
     if budget is None and model.budget is None and "budget" in click.get_current_context().params:
         raise click.UsageError("Missing option '--budget'.")
+    return selection(model, budget, equilibrium)
+
+
+def selection(
+    model: Model, budget: str | None, equilibrium: EquilibriumOptions
+) -> ProjectSelection:
     warn_of_factors(model, equilibrium.toll_factor, equilibrium.distance_factor, model.projects)
     return ProjectSelection(model, budget=budget, **asdict(equilibrium))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -24,6 +24,8 @@ from .decision_arguments import (
 )
 from .rules import BUDGET_ROUNDING, BoundedSum, Reach, Restriction, Sums
 
+# A choice among projects also takes plans, which go by names.
+DesignsLike = ArrayLike | Collection[str] | Sequence[Collection[str]]
 _MOST_RULES_LISTED = 30
 _Decisions = TypeVar("_Decisions", bound="Decisions")
 
@@ -228,7 +230,7 @@ class Decisions:
         hope = np.delete(self.sums.lowest(self.permitted), decided, axis=0).sum(axis=0)
         return np.asarray((self.sums.totals(designs) + hope <= self.sums.most).all(axis=1))
 
-    def _matrix(self, designs: ArrayLike, entries: str) -> NDArray[Any]:
+    def _matrix(self, designs: DesignsLike, entries: str) -> NDArray[Any]:
         try:
             given = np.asarray(designs)
             given = given.astype(np.float64) if given.dtype == object else given
@@ -246,7 +248,7 @@ class Decisions:
             )
         return matrix
 
-    def checked(self, designs: ArrayLike) -> Designs:
+    def checked(self, designs: DesignsLike) -> Designs:
         """A copy of the designs as a matrix of `uint8`. One design becomes one row."""
         matrix = self._matrix(designs, "option numbers")
         good = (matrix >= 0) & (matrix < self.option_counts)
@@ -341,17 +343,20 @@ def as_designs(decisions: Decisions, designs: ArrayLike) -> Designs:
         if designs.ndim > 2:
             return decisions.checked(np.vstack(list(designs))).reshape(designs.shape)
     matrix = decisions.checked(designs)
-    return matrix[0] if np.ndim(designs) == 1 and len(matrix) else matrix
+    entries = designs if isinstance(designs, list | tuple) else ()
+    if any(isinstance(entry, Collection) and not isinstance(entry, str) for entry in entries[:1]):
+        return matrix
+    return matrix[0] if np.ndim(designs) < 2 and len(matrix) else matrix
 
 
-def one_design(decisions: Decisions, design: ArrayLike) -> Designs:
+def one_design(decisions: Decisions, design: DesignsLike) -> Designs:
     designs = decisions.checked(design)
     if len(designs) != 1:
         raise InputError(f"expected one design, not {len(designs)}")
     return np.asarray(designs[0])
 
 
-def allowed_design(decisions: Decisions, name: str, given: ArrayLike) -> Designs:
+def allowed_design(decisions: Decisions, name: str, given: DesignsLike) -> Designs:
     """One design that keeps the rules. An error calls it `name`, and says which it breaks."""
     try:
         design = one_design(decisions, given)

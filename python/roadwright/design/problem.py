@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..evaluation.evaluator import Batch, Evaluator
 from ..support.arguments import require_type, thread_count
 from ..support.arrays import Floats, Indices
-from .decisions import Decisions
+from .decisions import Decisions, DesignsLike
 from .result import Result
 from .wording import Wording
 
@@ -60,7 +60,7 @@ class Problem(ABC):
         """The share by which an objective may be off. Only more than that refutes a bound."""
         return 0.0
 
-    def evaluate(self, designs: ArrayLike, *, threads: int | None = None) -> Floats:
+    def evaluate(self, designs: DesignsLike, *, threads: int | None = None) -> Floats:
         """The objective of each row of `designs`, or `inf` where a design strands demand.
 
         The budget, groups and requirements are not checked: see `decisions.allows`.

@@ -21,7 +21,7 @@ from ..model.network import Network
 from ..support.arguments import thread_count
 from ..support.arrays import Indices
 from ..support.text import listing
-from .decisions import Designs
+from .decisions import Designs, DesignsLike
 from .problem import Problem, lasting_evaluator
 
 
@@ -92,7 +92,7 @@ class NetworkProblem(Problem):
 
     def outcomes(
         self,
-        designs: ArrayLike,
+        designs: DesignsLike,
         *,
         keep: Iterable[str] = (),
         period: str | None = None,
@@ -115,7 +115,7 @@ class NetworkProblem(Problem):
             period: Needed if the model has several.
             year: For a programme: the year whose trips and open projects count.
         """
-        matrix, batch = self.decisions.checked(designs), Batch(thread_count(threads))
+        (states, forecast), batch = self._as_of(designs, year), Batch(thread_count(threads))
         with lasting_evaluator(self) as evaluator:
             if not isinstance(evaluator, OutcomeEvaluator):
                 raise InputError(
@@ -123,7 +123,6 @@ class NetworkProblem(Problem):
                     "all trips take shortest paths: use evaluate"
                 )
             measures = evaluator.equilibria.measures
-            states, forecast = self._as_of(matrix, year)
             asked = measures[0].case.model.scenarios(period=period, year=forecast)
             have = [one.case.scenario for one in measures]
             if not (asked := [scenario for scenario in asked if scenario in have]):
@@ -134,9 +133,9 @@ class NetworkProblem(Problem):
                 )
             return outcomes_of(evaluator.equilibria, have.index(asked[0]), states, keep, batch)
 
-    def _as_of(self, designs: Designs, year: int | None) -> tuple[Designs, int | None]:
+    def _as_of(self, designs: DesignsLike, year: int | None) -> tuple[Designs, int | None]:
         """The designs of the space that hold in a year, and the forecast year of its trips."""
-        return designs, year
+        return self.decisions.checked(designs), year
 
     @abstractmethod
     def designed_network(self, design: ArrayLike) -> Network: ...

@@ -39,6 +39,8 @@ class Wording:
 
 def no_design_note(result: Result) -> str:
     """Why a result has no design."""
+    if result.method == "plan":
+        return "the plan leaves some trips without a route"
     if result.status == "interrupted":
         which = "the first design" if math.isnan(result.baseline) else "a design that works"
         return f"the search ended before {which} was solved: allow it more time or evaluations"

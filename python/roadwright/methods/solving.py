@@ -6,8 +6,7 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from numpy.typing import ArrayLike
-
+from ..design.decisions import DesignsLike
 from ..design.problem import Problem
 from ..design.result import Progress, Result
 from ..evaluation.checkpoint import opened
@@ -23,7 +22,7 @@ def solve(
     problem: Problem,
     method: str | Method = "auto",
     *,
-    start: ArrayLike | None = None,
+    start: DesignsLike | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     max_evaluations: int | None = None,
@@ -46,8 +45,8 @@ def solve(
 
     Args:
         method: A name, or an object from `roadwright.methods` with its own parameters.
-        start: An allowed design to begin from, such as an earlier result's. It is evaluated
-            first, and local searches set out from it.
+        start: An allowed design or plan to begin from, such as an earlier result's. It is
+            evaluated first, and local searches set out from it.
         time_limit: Seconds after which to return the best design so far.
         max_evaluations: The most designs to evaluate, the all-zero one included.
         threads: By default all cores.

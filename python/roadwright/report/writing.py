@@ -18,7 +18,10 @@ from ..errors import InputError
 from ..model.demand import Demand
 from ..model.model import Model, as_model
 from ..model.network import Network
-from ..studies import Comparison, Sweep
+from ..problems.programme.problem import Programme
+from ..problems.projects.plans import Plan, one_plan, plans_in
+from ..problems.projects.problem import ProjectSelection
+from ..studies import Comparison, PlanComparison, Sweep
 from ..support.arguments import require_type, thread_count
 from ..support.arrays import Floats
 from ..support.atomic_files import FilePath, write_text
@@ -30,7 +33,7 @@ from .export import tables
 from .export.folder import Draft, Folder
 from .map.maps import traffic_of
 from .page import page
-from .pages import studies
+from .pages import plans, studies
 from .pages.assignment import AssignmentPage
 from .pages.choosing import page_of
 from .pages.design import Settings
@@ -47,7 +50,7 @@ _STUDIES: dict[type, tuple[Any, Any]] = {
 def write(
     folder: FilePath,
     problem: Problem,
-    result: Result | Sweep | Comparison,
+    result: Result | Sweep | Comparison | PlanComparison | Plan,
     *,
     quick: bool = False,
     rivers: Sequence[ArrayLike] = (),
@@ -55,8 +58,9 @@ def write(
 ) -> list[Path]:
     """Write report.html, result.json, tables and the designed network. Returns their paths.
 
-    For a study, the design shown is its best. An earlier report in the folder is replaced;
-    any other file in the way is an error.
+    For a study, the design shown is its best, and for plans side by side the first. A plan may
+    take the place of a result. An earlier report in the folder is replaced; any other file in the
+    way is an error.
 
     >>> import tempfile
     >>> import roadwright as rw
@@ -75,12 +79,16 @@ def write(
     require_type("problem", problem, Problem)
     thread_count(threads)
     settings = Settings(quick, _checked_rivers(rivers), threads)
+    if isinstance(problem, Programme | ProjectSelection) and plans_in(result):
+        result = problem.value(one_plan(result), threads=threads)
     best_of, lead_of = _STUDIES.get(type(result), (None, None))
-    if not (best_of or isinstance(result, Result)):
+    if not isinstance(result, Result | Sweep | Comparison | PlanComparison):
         raise InputError(
             f"result must be a Result, Sweep or Comparison, not {type(result).__name__}"
         )
     problem, best = best_of(problem, result) if best_of else (problem, result)
+    compared = result if isinstance(result, PlanComparison) else None
+    best = compared.first if compared else best
     if not isinstance(best, Result):
         raise InputError("the study has no results to report")
     told = page_of(problem, best, settings)
@@ -88,8 +96,9 @@ def write(
     with out.drafting() as draft:
         with draft.adding() as scratch:
             tables.write_json(scratch / "result.json", result.to_dict())
-            if not isinstance(result, Result):
+            if isinstance(result, Sweep | Comparison):
                 tables.write_study(scratch, result)
+            plans.write_plans(scratch, out, best, compared)
         with keeping_journal():
             with draft.adding() as scratch:
                 told.write_known(scratch)
@@ -98,6 +107,10 @@ def write(
                     told.write_solved(scratch)
             answer, sections = told.answer(), list(told.sections())
             trust = Trust(told.model)
+        answer.blocks[:0] = plans.broken_rules(best)
+        if compared:
+            answer.blocks += plans.standings(compared, told)
+            sections.insert(0, plans.side_by_side(compared, told))
         if lead_of:
             lead = lead_of(result, told)
             sections[:0] = [lead.section, _as_section(answer, "The best design")]

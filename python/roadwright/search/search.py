@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..design.decisions import Designs, allowed_design, as_designs
+from ..design.decisions import Designs, DesignsLike, allowed_design, as_designs
 from ..design.move_evaluator import MoveEvaluator
 from ..design.moves import Moves
 from ..design.problem import Problem
@@ -48,7 +48,7 @@ class Search:
         threads: int | None = None,
         progress: Callable[[Progress], object] | None = None,
         evaluator: Evaluator | None = None,
-        start: ArrayLike | None = None,
+        start: DesignsLike | None = None,
     ) -> None:
         self.limits = Limits(time_limit, max_evaluations)
         self.problem = problem

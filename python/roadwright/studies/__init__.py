@@ -1,6 +1,7 @@
 """Studies: many searches on one problem."""
 
 from .comparison import Comparison, MethodScore, compare
+from .plans import PlanComparison, compare_plans
 from .robustness import HowSure, how_sure
 from .runs import StudyInterrupted
 from .sweeping import Sweep, sweep
@@ -9,9 +10,11 @@ __all__ = [
     "Comparison",
     "HowSure",
     "MethodScore",
+    "PlanComparison",
     "StudyInterrupted",
     "Sweep",
     "compare",
+    "compare_plans",
     "how_sure",
     "sweep",
 ]

@@ -54,6 +54,11 @@ def grids(source: Source) -> list[Grid]:
     return [Grid(source.name, partial(_text_rows, source, mark), mark) for mark in delimiters]
 
 
+def single_column(source: Source) -> Grid:
+    """A text file as a list, in which spaces and commas belong to the cells."""
+    return Grid(source.name, partial(_text_rows, source, "\t"), "\t")
+
+
 def _has_gaps(text: str) -> bool:
     return "\t" in text or not text.isascii()
 

@@ -8,6 +8,7 @@ from ...heuristics.descent import descend
 from ...heuristics.surrogate.method import MAX_DECISIONS
 from ...search.method import Method
 from ...search.search import Search
+from .evaluator import evaluator_of
 from .exact import MAX_SETS, count_sets, prove
 from .guided import Guided
 from .problem import Programme
@@ -16,7 +17,6 @@ from .ranking import ranked, sets_to_rank
 # Work is counted in links times origins, as a clock would make results differ from run to run.
 # About a second's worth:
 _SECOND = 20_000_000
-_WORK_OF_ANY_SOLVE = 5000
 _WORK_OF_MODEL = 3000  # for each project and set
 # Where no limit is given: what a proof or a descent may take, and what the model may.
 _THOROUGH = 20 * _SECOND
@@ -33,8 +33,8 @@ class AutoProgramme(Method):
 
     def run(self, search: Search) -> None:
         problem = self._require(search.problem, Programme)
-        decisions, scenarios = problem.decisions, len(problem.space.parts)
-        count, work = len(decisions), problem.space.size + scenarios * _WORK_OF_ANY_SOLVE
+        decisions, work = problem.decisions, evaluator_of(search).work
+        count = len(decisions)
         in_reach = MAX_SETS if search.has_limit else min(max(_THOROUGH // work, count), MAX_SETS)
         sets = count_sets(decisions, in_reach, search.check_limits)
         # A limit may end a proof, so good programmes come first unless it is over at once.

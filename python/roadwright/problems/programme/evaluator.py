@@ -24,7 +24,7 @@ from ...search.search import Search
 from ...support.arrays import Designs, Flags, Floats
 from .old_checkpoints import migrated
 from .open_sets import distinct_requests
-from .plans import PlanValuer, paid_years
+from .plans import PlanValuer, paid_years, stages_drawn_on
 from .result import ProgrammeResult
 from .timeline import Timeline
 from .yearly import YearlyFigures
@@ -35,10 +35,15 @@ _SHOWING_ERROR = 3e-6
 _WORK_AT_ONCE = 20_000_000
 _AT_ONCE = (2, 64)
 _MOST_AT_ONCE = 4096
+_WORK_OF_ANY_SOLVE = 5000
 
 
 class ProgrammeEvaluator(OutcomeEvaluator):
-    """`is_polished` says whether a result may be solved more tightly than the search."""
+    """`is_polished` says whether a result may be solved more tightly than the search.
+
+    Attributes:
+        work: That of solving one set of projects in all scenarios, as links times origins.
+    """
 
     def __init__(
         self,
@@ -55,6 +60,7 @@ class ProgrammeEvaluator(OutcomeEvaluator):
         self._lacks_works = any(change.during for p in timeline.projects for change in p.changes)
         size = max(equilibria.measures[0].states.size, 1)
         self.at_once = int(np.clip(_WORK_AT_ONCE // size, *_AT_ONCE))
+        self.work = sum(one.states.size + _WORK_OF_ANY_SOLVE for one in equilibria.measures)
 
     def serve(self, checkpoint: Checkpoint, stored: list[Cache]) -> None:
         if answers := checkpoint.answers():
@@ -84,6 +90,19 @@ class ProgrammeEvaluator(OutcomeEvaluator):
             # Most programmes of a long list need nothing new, and then more go together.
             is_cheap = self.equilibria.solves - before < fewest
             first, size = rows.stop, min(2 * size, _MOST_AT_ONCE) if is_cheap else fewest
+
+    def objectives(self, paid: Floats, batch: Batch) -> Floats:
+        """As `evaluate`, for a matrix of plans in any years. Those in stages' years are quicker."""
+        values, deadline = np.full(len(paid), math.nan), time.perf_counter() + batch.seconds
+        designs = stages_drawn_on(self.timeline, paid)
+        is_staged = (self.timeline.paid[designs] == paid).all(axis=1)
+        self.evaluate(designs[is_staged], found := values[is_staged], batch)
+        values[is_staged], others = found, np.flatnonzero(~is_staged)
+        for first in range(0, len(others), size := self.at_once * self.width):
+            if (left := deadline - time.perf_counter()) > 0:
+                rows = others[first : first + size]
+                values[rows] = self.plans.objectives(paid[rows], replace(batch, seconds=left))
+        return values
 
     def requests(self, designs: Designs) -> tuple[Flags, Flags]:
         """The open set of each design and span, and the strands that weigh on it."""

@@ -15,11 +15,10 @@ from ...errors import InputError
 from ...evaluation.evaluator import Batch
 from ...support.arguments import whole_number
 from ...support.arrays import Designs, Flags, Floats
-from ...tables.sheet import nearest
+from ..projects.plans import Plan, places_in
 from .timeline import Timeline
 from .yearly import YearlyFigures
 
-Plan = Mapping[str, int]
 _Value = TypeVar("_Value")
 # Plans times years times projects in one array.
 _CELLS_AT_ONCE = 20_000_000
@@ -27,15 +26,14 @@ _CELLS_AT_ONCE = 20_000_000
 
 def paid_years(timeline: Timeline, plan: Plan) -> Floats:
     """By project; `inf` for one that the plan leaves out, and for those of the baseline."""
-    places = {project.name: at for at, project in enumerate(timeline.projects)}
-    paid, terms = np.full(len(places), math.inf), timeline.calendar.terms
-    for name, year in plan.items():
-        if name not in places:
-            raise InputError(
-                f"the plan has {name!r}, which is no project{nearest(str(name), places)}"
-            )
-        if timeline.baseline[places[name]]:
+    names = [project.name for project in timeline.projects]
+    paid, terms = np.full(len(names), math.inf), timeline.calendar.terms
+    for project, year in places_in(names, plan).items():
+        if timeline.baseline[project]:
             continue
+        name = names[project]
+        if year is None:
+            raise InputError(f"the plan lacks the year of {name}: the one in which it is paid for")
         if not terms.base_year <= whole_number(f"the year of {name}", year) <= terms.last_year:
             raise InputError(
                 f"the plan has {name} in {year}, but the appraisal runs from {terms.base_year} to "
@@ -43,7 +41,7 @@ def paid_years(timeline: Timeline, plan: Plan) -> Floats:
                 + ". What is paid for already belongs in the baseline"
                 * (year < terms.base_year)
             )
-        paid[places[name]] = year
+        paid[project] = year
     return paid
 
 

@@ -5,34 +5,36 @@ from __future__ import annotations
 import copy
 import math
 import os
-import time
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import fields, replace
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...appraisal.calendar import Calendar, growth_rates
 from ...appraisal.valuation import Valuation
 from ...design.congested import CongestedSpace
-from ...design.decisions import Designs, one_design
+from ...design.decisions import Designs, DesignsLike
+from ...design.problem import lasting_evaluator
 from ...design.result import Result
 from ...design.space import NetworkProblem
 from ...design.wording import Wording
+from ...errors import InputError
 from ...evaluation.cache import Ledger, Memory
 from ...evaluation.equilibria import Accuracy, Equilibria
+from ...evaluation.evaluator import Batch
 from ...evaluation.link_states import joint_fingerprint
 from ...evaluation.measures import Measures
 from ...evaluation.resources import Resources
 from ...model.model import Model
 from ...model.network import Network
 from ...model.projects import Project
-from ...support.arguments import require_type, whole_number
+from ...support.arguments import require_type, thread_count, whole_number
 from ...support.arrays import Flags, Floats, Indices
 from ...support.text import amount
 from ..projects.building import built_network
 from ..projects.links import with_works
+from ..projects.plans import Plan, one_plan, plans_in
 from ..projects.problem import candidates, laid_out
 from ..projects.space import designed_model
 from .checks import (
@@ -43,10 +45,11 @@ from .checks import (
 )
 from .doing_nothing import served_doing_nothing
 from .evaluator import ProgrammeEvaluator
-from .plans import Plan, paid_years, plan_of, stages_drawn_on
-from .result import PLAN, ProgrammeResult
+from .plans import paid_years, plan_of, stages_drawn_on
+from .result import ProgrammeResult
 from .stages import StagedDecisions, funded
 from .timeline import Timeline
+from .valuing import valued
 
 if TYPE_CHECKING:
     from ..projects.appraisal_table import AppraisalTable
@@ -58,6 +61,9 @@ class Programme(NetworkProblem):
     A design holds 0 for a project that is left out or in the baseline, else the number of its
     stage from 1. The objective is the present value of travel and building costs, less that of the
     projects' yearly benefits. The net present value is what a design takes off the objective.
+
+    A plan may take the place of a design: a dict of the years in which projects are paid for, by
+    their names. Only the `start` of a search must keep to the years of the stages.
 
     >>> import roadwright as rw
     >>> road = rw.Network(from_node=[1], to_node=[2], capacity=1000, free_flow_time=30, b=0)
@@ -136,10 +142,18 @@ class Programme(NetworkProblem):
         """By all searches, evaluations and appraisals of this problem so far."""
         return self.memory.ledger.solves
 
-    def net_present_value(self, designs: ArrayLike | Plan, *, threads: int | None = None) -> Floats:
-        """Of each row of `designs`, or of one plan, whether or not it keeps the rules."""
-        if isinstance(designs, Mapping):
-            return np.array([self.value(designs, threads=threads).net_present_value])
+    def evaluate(self, designs: DesignsLike, *, threads: int | None = None) -> Floats:
+        if plans_in(designs) is None:
+            return super().evaluate(designs, threads=threads)
+        paid, batch = self._paid(designs), Batch(thread_count(threads))
+        with lasting_evaluator(self) as evaluator:
+            return cast(ProgrammeEvaluator, evaluator).objectives(paid, batch)
+
+    def net_present_value(self, designs: DesignsLike, *, threads: int | None = None) -> Floats:
+        """Of each row of `designs`, or of each plan, whether or not it keeps the rules."""
+        if (plans := plans_in(designs)) is not None:
+            results = (self.valued(p, Resources(threads), beside_ranking=False) for p in plans)
+            return np.array([result.net_present_value for result in results])
         both = np.vstack([self.decisions.nothing(), self.decisions.checked(designs)])
         values = self.evaluate(both, threads=threads)
         return np.asarray(values[0] - values[1:])
@@ -156,53 +170,40 @@ class Programme(NetworkProblem):
         """The worth of a plan of your own, whether or not it keeps the rules.
 
         Its status is `feasible` if it keeps them and gives all trips a route, else `infeasible`.
-        Its design has the stage whose budget each project draws on.
+        Its design has the stage whose budget each project draws on. It has the net present value
+        of ranking only if that takes few more equilibria.
 
         Args:
             plan: By project's name: the year in which it is paid for, which need not be a stage's.
             checkpoint, executor, progress: As for `appraise`.
         """
-        require_type("plan", plan, Mapping)
-        began, paid = time.perf_counter(), paid_years(self.timeline, plan)
-        design, named = stages_drawn_on(self.timeline, paid), plan_of(self.timeline, paid)
-        broken = tuple(self.decisions.broken_rules(paid))
-        resources = Resources(threads, math.inf, checkpoint, executor, progress)
+        return self.valued(plan, Resources(threads, math.inf, checkpoint, executor, progress))
+
+    def valued(
+        self, plan: Iterable[str], resources: Resources, *, beside_ranking: bool = True
+    ) -> ProgrammeResult:
+        paid = paid_years(self.timeline, one_plan(plan))
         with resources.evaluating(self.informed()) as (evaluator, batch):
             assert isinstance(evaluator, ProgrammeEvaluator)
-            evaluator.plans.accounts(paid, batch())
-            both = np.array([np.full(len(paid), math.inf), paid])
-            baseline, objective = evaluator.plans.objectives(both, batch()).tolist()
-            names = np.array(self.decisions.names, dtype=object)[paid < math.inf]
-            result = ProgrammeResult(
-                design=design,
-                chosen=[f"{name} ({named[name]})" for name in names],
-                objective=objective,
-                cost=float(self.decisions.cost(design)),
-                baseline=baseline,
-                lower_bound=None,
-                status="infeasible" if broken or math.isinf(objective) else "feasible",
-                method=PLAN,
-                seed=0,
-                evaluations=1,
-                seconds=0.0,
-                history=(),
-                plan=named,
-                broken_rules=broken,
-            )
-            result = cast(ProgrammeResult, evaluator.concluded(result, batch))
-        return replace(result, seconds=time.perf_counter() - began)
+            return valued(self, paid, evaluator, batch, beside_ranking=beside_ranking)
 
-    def opening_years(self, design: ArrayLike) -> Floats:
+    def objectives(self, plans: DesignsLike, resources: Resources) -> Floats:
+        """As `evaluate`, but on all equilibria solved so far, and with a checkpoint or cluster."""
+        paid = self._paid(plans)
+        with resources.evaluating(self.informed()) as (evaluator, batch):
+            return cast(ProgrammeEvaluator, evaluator).objectives(paid, batch())
+
+    def opening_years(self, design: DesignsLike) -> Floats:
         """By project; `inf` for one that is left out."""
-        return self.decisions.opening_years(one_design(self.decisions, design))
+        return self.timeline.opening_years(self._paid_in_one(design))
 
-    def open_in(self, design: ArrayLike, year: int) -> Designs:
+    def open_in(self, design: DesignsLike, year: int) -> Designs:
         """By project: 1 if it is open in that year."""
         return (self.opening_years(design) <= whole_number("year", year)).astype(np.uint8)
 
     def appraise(
         self,
-        design: ArrayLike,
+        design: DesignsLike,
         *,
         threads: int | None = None,
         seconds: float = math.inf,
@@ -222,7 +223,9 @@ class Programme(NetworkProblem):
 
         resources = Resources(threads, seconds, checkpoint, executor, progress)
         with resources.evaluating(self.informed()) as (evaluator, batch):
-            return ProgrammeAppraiser(self, design, evaluator, batch).table()
+            return ProgrammeAppraiser(
+                self, self.decisions.checked(design), evaluator, batch
+            ).table()
 
     def revised(self, **changes: Any) -> Programme:
         """The programme of `model.replace(**changes)`. It keeps the equilibria that still hold,
@@ -254,6 +257,12 @@ class Programme(NetworkProblem):
         other.decisions = self.decisions.restricted(include, exclude)
         return other
 
+    def unrestricted(self) -> Programme:
+        """The same problem, without what `restricted` has added."""
+        other = self.informed()
+        other.decisions = self.decisions.unrestricted()
+        return other
+
     def informed(self) -> Programme:
         """A copy whose searches know every equilibrium solved for this problem so far."""
         other = copy.copy(self)
@@ -272,11 +281,11 @@ class Programme(NetworkProblem):
         """Money and years play no part: a checkpoint holds equilibria, each under its own tag."""
         return joint_fingerprint(self.space.states, self.space.accuracy.plain)
 
-    def designed_network(self, design: ArrayLike) -> Network:
+    def designed_network(self, design: DesignsLike) -> Network:
         """The network once all of a programme is open."""
         return built_network(self.layout, self.layout.full, self._built(design))
 
-    def designed_model(self, design: ArrayLike) -> Model:
+    def designed_model(self, design: DesignsLike) -> Model:
         return designed_model(self.model, self.layout, self._built(design))
 
     def links_of(self, decision: int, option: int) -> Indices:
@@ -299,21 +308,41 @@ class Programme(NetworkProblem):
             "Projects built": f"{len(result.chosen):,} of {(~self.decisions.baseline).sum():,}",
             "Net present value": amount(result.baseline - result.objective),
         }
-        return {"The money": facts | self.spending_by_stage(result.design)}
+        return {"The money": facts | self.spending_by_stage(getattr(result, "plan", result.design))}
 
-    def spending_by_stage(self, design: ArrayLike) -> dict[str, str]:
-        """In words, by a label for each stage, and in the money of its year."""
-        paid = self.decisions.spending(design) * self.decisions.prices
-        return {
-            f"Spent in {stage.year}": amount(float(spent))
-            + (f" of {amount(stage.budget)}" if math.isfinite(stage.budget) else "")
-            + (f", at the prices of {stage.year}" if self.terms.inflation else "")
-            for stage, spent in zip(self.stages, paid, strict=True)
-        }
+    def spending_by_stage(self, design: DesignsLike) -> dict[str, str]:
+        """In words, by a label for each stage, and in the money of the year of payment."""
+        paid, terms, carried, told = self._paid_in_one(design), self.terms, 0.0, {}
+        drawn_on = stages_drawn_on(self.timeline, paid)
+        for number, stage in enumerate(self.stages, 1):
+            years, costs = paid[drawn_on == number], self.decisions.costs[drawn_on == number, 1]
+            spent = float(costs @ (1.0 + terms.inflation) ** (years - terms.base_year))
+            text, is_on_time = amount(spent), (years == stage.year).all()
+            if math.isfinite(stage.budget + carried):
+                text += f" of {amount(stage.budget + carried)}"
+                if carried:
+                    text += f" (a budget of {amount(stage.budget)}, and {amount(abs(carried))} "
+                    text += "carried over)" if carried > 0 else "overspent before)"
+            if terms.inflation:
+                text += f", at the prices of {stage.year if is_on_time else 'the day'}"
+            told[f"Spent in {stage.year if is_on_time else f'the stage of {stage.year}'}"] = text
+            carried += (stage.budget - spent) if terms.carry_over else 0.0
+        return told
 
-    def _as_of(self, designs: Designs, year: int | None) -> tuple[Designs, int | None]:
+    def _paid(self, designs: DesignsLike) -> Floats:
+        """By design or plan, and project: the year in which it is paid for, or `inf`."""
+        if (plans := plans_in(designs)) is None:
+            return np.asarray(self.timeline.paid[self.decisions.checked(designs)])
+        return np.array([paid_years(self.timeline, plan) for plan in plans])
+
+    def _paid_in_one(self, design: DesignsLike) -> Floats:
+        if len(paid := self._paid(design)) != 1:
+            raise InputError(f"expected one design, not {len(paid)}")
+        return np.asarray(paid[0])
+
+    def _as_of(self, designs: DesignsLike, year: int | None) -> tuple[Designs, int | None]:
         """Without a year, all that is built is open."""
-        opens = self.decisions.opening_years(designs)
+        opens = self.timeline.opening_years(self._paid(designs))
         is_open = opens < math.inf if year is None else opens <= whole_number("year", year)
         return self._of_space(is_open), year if self.model.years else None
 
@@ -322,7 +351,7 @@ class Programme(NetworkProblem):
         works = len(self.space.option_counts) - len(self.projects)
         return np.pad(sets, ((0, 0), (0, works))).astype(np.uint8)
 
-    def _built(self, design: ArrayLike) -> list[int]:
+    def _built(self, design: DesignsLike) -> list[int]:
         return list(self._of_space(self.opening_years(design)[None] < math.inf)[0].tolist())
 
     def __repr__(self) -> str:

@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...appraisal.accounts import KEYS, Accounts
-from ...design.result import Result, finite_or_none
-
-# The method of a result that no search found.
-PLAN = "plan"
+from ...design.result import finite_or_none
+from ..projects.plans import PLAN as PLAN
+from ..projects.plans import PlanResult
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ProgrammeResult(Result):
+class ProgrammeResult(PlanResult):
     """A `Result` whose design holds 0 for a project left out, else its stage's number from 1.
 
     Attributes:
@@ -21,13 +20,11 @@ class ProgrammeResult(Result):
         plan: By the name of each project that is built: the year in which it is paid for.
         accounts: Its costs and benefits by kind, year and area. `None` if it strands trips, and
             after a search from a checkpoint of version 1: `Programme.value` then gives them.
-        broken_rules: A sentence for each. Only a plan that the user brings can break one.
     """
 
     ranking_net_present_value: float | None = None
     plan: dict[str, int] = field(default_factory=dict)
     accounts: Accounts | None = field(default=None, repr=False)
-    broken_rules: tuple[str, ...] = ()
 
     @property
     def net_present_value(self) -> float:
@@ -44,7 +41,5 @@ class ProgrammeResult(Result):
         return super().to_dict() | {
             "net_present_value": finite_or_none(self.net_present_value),
             "ranking_net_present_value": finite_or_none(self.ranking_net_present_value),
-            "plan": dict(self.plan),
-            "broken_rules": list(self.broken_rules),
             **(self.accounts.to_dict() if self.accounts else dict.fromkeys(KEYS)),
         }

@@ -82,6 +82,9 @@ class StagedDecisions(ProjectDecisions):
             self._stages, included, (*self.excluded, *self._named("exclude", exclude))
         )
 
+    def unrestricted(self) -> StagedDecisions:
+        return self._remade(self._stages, (), ())
+
     def spending(self, designs: ArrayLike) -> Floats:
         """By design and stage: what is paid in it, at constant prices."""
         designs, costs = as_designs(self, designs), self.costs[:, 1]
@@ -149,6 +152,14 @@ class StagedDecisions(ProjectDecisions):
             rows = np.repeat(rows, counts)
             rules = np.arange(len(rows)) + np.repeat(last - np.cumsum(counts), counts)
         return result.reshape(designs.shape)
+
+    def _option_in(self, project: int, year: int | None) -> int:
+        if year not in (years := self.years.tolist()):
+            raise InputError(
+                f"the plan has {self.names[project]} {f'in {year}' if year else 'without a year'}, "
+                f"but here it needs the year of a stage: {listing(years, most=12)}"
+            )
+        return int(years.index(year)) + 1
 
     def _is_unmet(self, designs: Designs) -> Flags:
         """By design and row of `requires`."""

@@ -9,10 +9,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ... import _core
-from ...design.decisions import Designs, one_design
+from ...design.decisions import Designs, DesignsLike, one_design
 from ...design.problem import Problem
 from ...design.result import Result
 from ...evaluation.evaluator import Batch, Evaluator
@@ -55,7 +54,7 @@ class Appraiser(ABC):
     def __init__(
         self,
         problem: Problem,
-        design: ArrayLike,
+        design: DesignsLike,
         evaluator: Evaluator,
         batch: Callable[[], Batch],
         *,

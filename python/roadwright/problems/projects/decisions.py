@@ -6,9 +6,8 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ...design.decisions import Decisions
+from ...design.decisions import Decisions, DesignsLike
 from ...design.rules import BoundedSum, Restriction
 from ...errors import InputError
 from ...model.limits import Limit, amounts_in, unmatched_values
@@ -18,6 +17,7 @@ from ...support.arrays import Designs, Flags, Floats, frozen
 from ...support.messages import warn
 from ...support.text import amount, listing
 from ...tables.sheet import nearest
+from .plans import places_in, plans_in
 
 
 class ProjectDecisions(Decisions):
@@ -68,6 +68,16 @@ class ProjectDecisions(Decisions):
         except InputError as error:
             raise InputError(". Note that ".join([str(error), *self._doubts[:1]])) from None
 
+    def checked(self, designs: DesignsLike) -> Designs:
+        """Also takes a plan, or a list of plans."""
+        if (plans := plans_in(designs)) is None:
+            return super().checked(designs)
+        matrix = np.zeros((len(plans), len(self)), dtype=np.uint8)
+        for design, plan in zip(matrix, plans, strict=True):
+            for project, year in places_in(self.names, plan).items():
+                design[project] = 0 if self.baseline[project] else self._option_in(project, year)
+        return matrix
+
     def warn_of_doubtful_rules(self) -> None:
         """Tells of values in limits that no project has, and of projects that a rule shuts out."""
         for message in self._doubts:
@@ -100,6 +110,10 @@ class ProjectDecisions(Decisions):
             if self.has_rivals(needed):
                 reasons.setdefault(project, self._rivalry(project, needed))
         return reasons
+
+    def _option_in(self, project: int, year: int | None) -> int:
+        """The option that builds it in a plan's year."""
+        return 1
 
     def _rivalry(self, project: int, needed: Flags) -> str:
         name, group = next(
@@ -209,7 +223,7 @@ class SelectionDecisions(ProjectDecisions):
     def nothing(self) -> Designs:
         return (self.baseline_opens <= self._year).astype(np.uint8)
 
-    def checked(self, designs: ArrayLike) -> Designs:
+    def checked(self, designs: DesignsLike) -> Designs:
         return np.where(self.baseline, self.nothing(), super().checked(designs))
 
     def _timing_rules(self) -> Iterator[Restriction]:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 import os
+import time
 from collections.abc import Callable, Iterable
+from dataclasses import fields, replace
 from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
 
 from ...design.congested import CongestedSpace
-from ...design.decisions import one_design
+from ...design.decisions import DesignsLike, one_design
 from ...design.result import Result
 from ...design.serving import served_space
 from ...design.space import NetworkProblem
@@ -22,6 +24,7 @@ from ...model.model import Model, as_model
 from ...model.network import Network
 from ...model.projects import Project
 from ...support.arguments import require_type
+from ...support.arrays import Floats
 from ...support.limits import check_length
 from ...support.messages import assume, warn
 from ...support.text import amount, listing
@@ -30,6 +33,7 @@ from .appraisal_table import AppraisalTable
 from .building import built_network
 from .decisions import SelectionDecisions
 from .links import Layout
+from .plans import PLAN, PlanResult, one_plan
 from .row_checks import warn_of_doubtful_rows
 from .space import designed_model, project_space
 
@@ -40,8 +44,9 @@ class ProjectSelection(NetworkProblem):
     Give a network, a demand and the projects; or a `Model`, and the projects unless it has them.
     With several periods the objective is the sum of their totals, each times its `per_year`.
 
-    A design has a 0 or a 1 for each project, in the order given. Projects that are built on one
-    link combine. If they are all of one group, which the design then breaks, the later one holds.
+    A design has a 0 or a 1 for each project, in the order given. The names of the projects that
+    are built may take its place. Projects that are built on one link combine. If they are all of
+    one group, which the design then breaks, the later one holds.
 
     >>> import roadwright as rw
     >>> roads = rw.Network({"from": [1, 2], "to": [2, 3], "capacity": 900, "time": [4, 6]})
@@ -110,7 +115,7 @@ class ProjectSelection(NetworkProblem):
         case = self.space.parts[0].case
         self.demand = case.cost_weights.baked(self.network, case.routings[0].demand)[1]
 
-    def designed_network(self, design: ArrayLike) -> Network:
+    def designed_network(self, design: DesignsLike) -> Network:
         """The network with a design built. Assigning `demand` to it gives the objective; for a
         model with classes or periods, see `designed_model`."""
         built = one_design(self.decisions, design).tolist()
@@ -121,12 +126,64 @@ class ProjectSelection(NetworkProblem):
             else network
         )
 
-    def designed_model(self, design: ArrayLike) -> Model:
+    def designed_model(self, design: DesignsLike) -> Model:
         return designed_model(self.model, self.layout, one_design(self.decisions, design).tolist())
+
+    def value(
+        self,
+        plan: Iterable[str],
+        *,
+        threads: int | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+        executor: Any = None,
+        progress: Callable[[int], object] | None = None,
+    ) -> PlanResult:
+        """The result of a plan of your own, whether or not it keeps the rules.
+
+        Its status is `feasible` if it keeps them and gives all trips a route, else `infeasible`.
+
+        Args:
+            plan: The names of the projects that are built.
+            checkpoint, executor, progress: As for `appraise`.
+        """
+        return self.valued(plan, Resources(threads, math.inf, checkpoint, executor, progress))
+
+    def valued(self, plan: Iterable[str], resources: Resources) -> PlanResult:
+        began, design = time.perf_counter(), one_design(self.decisions, one_plan(plan))
+        both = np.array([self.decisions.nothing(), design])
+        baseline, objective = self.objectives(both, resources).tolist()
+        broken = tuple(self.decisions.broken_rules(design))
+        result = Result(
+            design=design,
+            chosen=self.chosen(design),
+            objective=objective,
+            cost=float(self.decisions.cost(design)),
+            baseline=baseline,
+            lower_bound=None,
+            status="infeasible" if broken or math.isinf(objective) else "feasible",
+            method=PLAN,
+            seed=0,
+            evaluations=1,
+            seconds=time.perf_counter() - began,
+            history=(),
+        )
+        return replace(self.concluded(result), broken_rules=broken)
+
+    def objectives(self, plans: DesignsLike, resources: Resources) -> Floats:
+        """As `evaluate`, but as tightly as a search's result, and with a checkpoint or cluster."""
+        designs = self.decisions.checked(plans)
+        values = np.full(len(designs), math.nan)
+        with resources.evaluating(self) as (evaluator, batch):
+            evaluator.evaluate(designs, values, replace(batch(), tight=True))
+        return values
+
+    def concluded(self, result: Result) -> PlanResult:
+        given = {field.name: getattr(result, field.name) for field in fields(Result)}
+        return PlanResult(**given, plan=dict.fromkeys(result.chosen))
 
     def appraise(
         self,
-        design: ArrayLike,
+        design: DesignsLike,
         *,
         threads: int | None = None,
         seconds: float = math.inf,

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...design.decisions import Decisions
+from ...design.decisions import Decisions, DesignsLike
 from ...errors import InputError
 from ...support.arrays import Flags, Floats, frozen
 from .expansions import Expansions
@@ -44,7 +44,7 @@ class Amounts(Decisions):
         dearest = self.row_costs(self.most)
         super().__init__(names, np.column_stack([0 * dearest, dearest]), budget=budget)
 
-    def checked(self, designs: ArrayLike) -> Any:
+    def checked(self, designs: DesignsLike) -> Any:
         """A copy of the designs as a matrix of floats. One design becomes one row."""
         matrix = self._matrix(designs, "amounts").astype(np.float64) + 0.0
         good = (matrix >= 0) & (matrix <= self.most * (1 + _STEP_ROUNDING))

@@ -20,12 +20,14 @@ from ...support.atomic_files import (
     scratch_folder,
     write_text,
 )
+from ...support.messages import journals
 
 NAMES = (
     *("result.json", "report.html", "decisions.csv", "sweep.csv", "comparison.csv"),
     *("link_results.csv", "link_results.geojson", "zone_results.csv", "zone_times.csv"),
     *("totals.csv", "turn_results.csv", "count_results.csv", "select_link.csv"),
     *("appraisal.csv", "appraisal_pairs.csv", "appraisal_years.csv", "appraisal.xlsx"),
+    "plan_differences.csv",
     *("how_sure.csv", "how_sure_projects.csv", "how_sure_switching.csv"),
     *("how_sure.xlsx", "how_sure.json"),
     *(f"gmns/{name}" for name in GMNS_FILES),
@@ -33,6 +35,8 @@ NAMES = (
 )
 # Users give their inputs these names too. A report that does not write them leaves them alone.
 INPUT_NAMES = ("expansions.csv", "projects.csv")
+# A plan.csv in the folder may well be the user's, or an input. It then stays, and ours gives way.
+PLAN_NAMES = ("plan.csv", *(f"plan_{number}.csv" for number in range(2, 100)))
 # Holds the hash of each file written, by name.
 _RECORD = ".roadwright.json"
 _NEW_RESULTS = "new-results"
@@ -72,6 +76,9 @@ class Folder:
     """Refuses at once a folder that cannot be written without losing a file of the user's.
 
     `also` are the `INPUT_NAMES` that will be written.
+
+    Attributes:
+        plan_name: The first of the `PLAN_NAMES` that may be written.
     """
 
     def __init__(
@@ -81,6 +88,9 @@ class Folder:
             raise InputError(f"expected the path of a folder, not {type(path).__name__}")
         self.path, self._names, self._inputs = Path(path), (*NAMES, *also), list(inputs)
         self.written: list[Path] = []
+        with self._explaining():
+            free = self._free_plan_names()
+        self.plan_name, self._names = free[0], (*self._names, *free)
         if _refuses_early.get():
             with self._explaining(), scratch_folder(self.path), locked(self.path):
                 self._check(self._recorded())
@@ -114,6 +124,17 @@ class Folder:
             except BaseException as error:
                 vars(error).setdefault("__notes__", []).extend(self._keep(draft))
                 raise
+
+    def _free_plan_names(self) -> list[str]:
+        """If none is free, the last, for which the folder is then refused."""
+        read = [path for journal in journals() for path in journal.files]
+        inputs = [given for given in (*self._inputs, *read) if given.exists()]
+        recorded, free = self._recorded(), []
+        for name in PLAN_NAMES:
+            with suppress(InputError):
+                self._check_file(name, inputs, recorded.get(name))
+                free.append(name)
+        return free or [PLAN_NAMES[-1]]
 
     def _fill_if_empty(self, draft: Draft) -> None:
         """Part of a report is better than none."""

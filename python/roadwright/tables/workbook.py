@@ -124,8 +124,8 @@ class Workbook:
                         filled += 1
                         if text := _failure(element):
                             failed[row, column] = text
-                        elif not self._is_calculated and element.find("{*}f") is not None:
-                            if element.findtext("{*}v") == "0":
+                        elif not self._is_calculated and _has_formula(element):
+                            if element.findtext(_child(element, "v")) == "0":
                                 unseen.doubtful_zeros.append((row + 1, column))
                             else:
                                 has_results = True
@@ -167,10 +167,10 @@ def _is_hidden(element: ElementTree.Element, size: str) -> bool:
 
 
 def _failure(cell: ElementTree.Element) -> str | None:
-    value = cell.findtext("{*}v")
+    value = cell.findtext(_child(cell, "v"))
     if cell.get("t") == "e":
         return value or "#ERROR"
-    if not value and cell.find("{*}f") is not None and cell.get("t") not in ("str", "inlineStr"):
+    if not value and _has_formula(cell) and cell.get("t") not in ("str", "inlineStr"):
         return NOT_CALCULATED
     return None
 
@@ -184,3 +184,12 @@ def _text(value: Any) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return TypedNumber(number_text(value))
     return str(value)
+
+
+def _has_formula(cell: ElementTree.Element) -> bool:
+    return cell.find(_child(cell, "f")) is not None
+
+
+def _child(cell: ElementTree.Element, name: str) -> str:
+    """The tag in the cell's own namespace: a search with a wildcard takes many times as long."""
+    return cell.tag.removesuffix("c") + name

@@ -19,11 +19,11 @@ import roadwright as rw
 from common import DATA, THREADS, main, print_table, timed
 from instances import city, corridor_projects
 from roadwright.report.pages.network import ChangePage
-from roadwright.report.traffic import Traffic
+from roadwright.studies.before_after import BeforeAfter, Decided
 
 # The solves are not what is measured here, so they are kept short.
 GAP, APPRAISAL_SECONDS = 1e-4, 5.0
-SOLVES = [(Traffic, "assigned"), (rw.ProjectSelection, "appraise"), (rw.Programme, "appraise")]
+SOLVES = [(BeforeAfter, "traffic_under"), (Decided, "appraised"), (Decided, "flows_without")]
 HEADER = ["Report", "MB", "Equilibria, s", "All else, s", "Map drawn, s (median of 3)"]
 MAP_DRAWN = """new Promise((done) => {
   const observer = new PerformanceObserver((marks) => done(marks.getEntries()[0].startTime));

@@ -102,7 +102,7 @@ def test_added_and_closed_links_where_doing_nothing_strands_trips(tmp_path):
     written = rw.report.write(tmp_path, poor, rw.solve(poor))
     assert [path.name for path in written] == ["result.json", "report.html"]
     assert not (tmp_path / "decisions.csv").exists()
-    assert "No design was found" in Page(tmp_path).text
+    assert "No allowed design gives all trips a route" in Page(tmp_path).text
 
 
 def test_factors_given_outrank_those_of_the_files(tmp_path):
@@ -248,7 +248,7 @@ def test_ctrl_c_writes_the_best_design_without_more_solving(tmp_path, monkeypatc
     def interrupted(method, search):
         search.value(np.eye(len(search.decisions), dtype=np.uint8)[0])
         monkeypatch.setattr(rw.ProjectSelection, "new_evaluator", None)
-        monkeypatch.setattr("roadwright.report.traffic.assign", None)
+        monkeypatch.setattr("roadwright.studies.traffic.assign", None)
         raise KeyboardInterrupt
 
     monkeypatch.setattr(rw.methods.Descent, "run", interrupted)

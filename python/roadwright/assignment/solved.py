@@ -82,10 +82,13 @@ class Solved:
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
         return flows
 
+    def _total_costs(self) -> list[float]:
+        return [totals[1] for totals in self.solution.class_totals(self.threads)]
+
     @cached_property
     def classes(self) -> dict[str, ClassResult]:
         links, found = self.network.num_links, {}
-        totals = self.solution.class_totals(self.threads)
+        costs = self._total_costs()
         for at, (name, flow) in enumerate(zip(self.names, self.vehicles, strict=True)):
             found[name] = ClassResult(
                 flow=frozen(flow[:links]),
@@ -93,7 +96,7 @@ class Solved:
                 trips=float(self.case.routings[at].volume.sum()),
                 travel_time=float(spent(flow, self.time).sum()),
                 distance=float(flow[:links] @ self.network.length),
-                total_cost=totals[at][1],
+                total_cost=costs[at],
             )
         return found
 

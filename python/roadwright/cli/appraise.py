@@ -98,5 +98,13 @@ def appraise(
             print_rows(summary(problem, compared.first, "Build", "Travel time", before_and_after))
         print_comparison(compared)
     if out is not None:
-        with writing(out):
-            report.write(out, problem, compared, threads=threads)
+        with writing(out) as solved, connected(scheduler) as client:
+            report.write(
+                out,
+                problem,
+                compared,
+                threads=threads,
+                checkpoint=checkpoint,
+                executor=client,
+                progress=solved,
+            )

@@ -99,7 +99,7 @@ def solve_and_print(
                 print_comparison(compared)
         with ending(ended_by):
             if options.out is not None:
-                with writing(options.out):
+                with writing(options.out) as solved:
                     report.write(
                         options.out,
                         problem,
@@ -107,6 +107,9 @@ def solve_and_print(
                         quick=ended_by is not None,
                         rivers=rivers,
                         threads=options.threads,
+                        checkpoint=options.checkpoint,
+                        executor=client,
+                        progress=solved,
                     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -69,10 +69,11 @@ def check_out(out: Path | None, problem: Problem | None = None) -> None:
 
 
 @contextmanager
-def writing(out: Path) -> Iterator[None]:
+def writing(out: Path) -> Iterator[Callable[[int], None]]:
+    """Yields a function that shows the number of equilibria solved."""
     provenance = click.get_current_context().meta.get(_PROVENANCE) or Provenance()
-    with bar("Writing the report"), telling(provenance), keeping_results():
-        yield
+    with bar("Writing the report") as update, telling(provenance), keeping_results():
+        yield lambda solved: update(None, f"{solved:,} equilibria solved")
     click.echo(f"Wrote {out / 'report.html'} and the files beside it.", err=True)
 
 

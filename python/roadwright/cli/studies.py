@@ -80,7 +80,9 @@ def _sweep(
             given = options | asdict(limits)
             return studies.sweep(problem, budgets, progress=progress, executor=client, **given)
 
-    _run_and_report(run, _sweep_rows, as_json, out, problem, limits.threads)
+    _run_and_report(
+        run, _sweep_rows, as_json, out, problem, limits.threads, scheduler, options["checkpoint"]
+    )
 
 
 @click.command()
@@ -112,7 +114,7 @@ def _compare(
             given = options | asdict(limits)
             return studies.compare(problem, methods, progress=progress, executor=client, **given)
 
-    _run_and_report(run, _comparison_rows, as_json, out, problem, limits.threads)
+    _run_and_report(run, _comparison_rows, as_json, out, problem, limits.threads, scheduler)
 
 
 _PROBLEMS = (projects, programme, widen, fixed_charge, one_way)
@@ -158,13 +160,25 @@ def _run_and_report(
     out: Path | None,
     problem: Problem,
     threads: int | None,
+    scheduler: str | None,
+    checkpoint: Path | None = None,
 ) -> None:
     check_out(out, problem)
     study, ended_by = run_and_print(run, rows, as_json=as_json)
     with ending(ended_by):
         if out is not None:
-            with writing(out):
-                report.write(out, problem, study, quick=ended_by is not None, threads=threads)
+            is_quick = ended_by is not None
+            with writing(out) as solved, connected(None if is_quick else scheduler) as client:
+                report.write(
+                    out,
+                    problem,
+                    study,
+                    quick=is_quick,
+                    threads=threads,
+                    checkpoint=checkpoint,
+                    executor=client,
+                    progress=solved,
+                )
 
 
 def _sweep_rows(study: studies.Sweep) -> Iterator[tuple[str, ...]]:

@@ -116,10 +116,19 @@ class Measures:
         def by_link(detail: str, rows: int = 1) -> Measure:
             return Measure((detail,), rows * links, lambda d: d[detail][..., :links], False)
 
+        def by_turn(detail: str, rows: int = 1) -> Measure:
+            turns = len(junctions.turns) if (junctions := self.case.roads.junctions) else 0
+            return Measure(
+                (detail,), rows * turns, lambda d: d[detail][..., links : links + turns], False
+            )
+
         return {
             "flow": by_link("flow"),
             "time": by_link("time"),
             "class_flow": by_link("class_vehicles", classes),
+            "turn_time": by_turn("time"),
+            "turn_class_flow": by_turn("class_vehicles", classes),
+            "capacity_slope": by_link("slopes"),
             "class_trips": Measure(tallies, classes, lambda d: d["tallies"][..., TRIPS].sum(2)),
             "zone_cost": Measure(tallies, zones, lambda d: d["tallies"][..., COST].sum(1), False),
             "stakes": Measure(("stakes",), len(self.states.option_counts), lambda d: d["stakes"]),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,20 +15,22 @@ from ..assignment.select_link import SelectedLink
 from ..design.problem import Problem
 from ..design.result import Result
 from ..errors import InputError
+from ..evaluation.resources import Resources
 from ..model.demand import Demand
 from ..model.model import Model, as_model
 from ..model.network import Network
 from ..problems.programme.problem import Programme
-from ..problems.projects.plans import Plan, one_plan, plans_in
+from ..problems.projects.plans import Plan, plans_in
 from ..problems.projects.problem import ProjectSelection
 from ..studies import Comparison, PlanComparison, Sweep
+from ..studies.before_after import by_load, valued
+from ..studies.traffic import Traffic, ZonePairs
 from ..support.arguments import require_type, thread_count
 from ..support.arrays import Floats
 from ..support.atomic_files import FilePath, write_text
 from ..support.messages import keeping_journal
 from ..tables.writer import write_csv
 from .blocks import Answer, Note, Section
-from .effects import by_load
 from .export import tables
 from .export.folder import Draft, Folder
 from .map.maps import traffic_of
@@ -38,7 +40,6 @@ from .pages.assignment import AssignmentPage
 from .pages.choosing import page_of
 from .pages.design import Settings
 from .pages.trust import Trust
-from .traffic import Traffic, ZonePairs
 
 # By kind of study: how its best design is found, and what the page says ahead of that.
 _STUDIES: dict[type, tuple[Any, Any]] = {
@@ -55,6 +56,9 @@ def write(
     quick: bool = False,
     rivers: Sequence[ArrayLike] = (),
     threads: int | None = None,
+    checkpoint: FilePath | None = None,
+    executor: Any = None,
+    progress: Callable[[int], object] | None = None,
 ) -> list[Path]:
     """Write report.html, result.json, tables and the designed network. Returns their paths.
 
@@ -75,12 +79,15 @@ def write(
     Args:
         quick: Leave out all that needs solving or drawing.
         rivers: Lines of (x, y) points to draw beneath the maps.
+        checkpoint, executor: As for `solve`. They serve the equilibria that the report needs.
+        progress: Called now and then with the number of equilibria solved.
     """
     require_type("problem", problem, Problem)
     thread_count(threads)
-    settings = Settings(quick, _checked_rivers(rivers), threads)
+    resources = Resources(threads, checkpoint=checkpoint, executor=executor, progress=progress)
+    settings = Settings(quick, _checked_rivers(rivers), resources)
     if isinstance(problem, Programme | ProjectSelection) and plans_in(result):
-        result = problem.value(one_plan(result), threads=threads)
+        result = valued(problem, result, resources)
     best_of, lead_of = _STUDIES.get(type(result), (None, None))
     if not isinstance(result, Result | Sweep | Comparison | PlanComparison):
         raise InputError(

@@ -18,14 +18,14 @@ from ...model.geometry import link_lines, node_points, to_wgs_84
 from ...model.model import Model, Scenario
 from ...model.network import Network
 from ...studies import Comparison, MethodScore, Sweep
+from ...studies.before_after import BeforeAfter, Decided
+from ...studies.traffic import Traffic, ZonePairs, quietly
 from ...support.arrays import Floats
 from ...support.atomic_files import write_text
 from ...support.ids import positions
 from ...support.messages import warn
 from ...tables.writer import write_csv
-from ..effects import Change, Effects
 from ..map.layout import are_degrees
-from ..traffic import Traffic, ZonePairs, quietly
 
 Columns = dict[str, list[Any]]
 _NAMING = ("name", "link_type")
@@ -35,9 +35,9 @@ def write_json(path: Path, value: object, indent: int | None = None) -> None:
     write_text(path, json.dumps(value, allow_nan=False, indent=indent) + "\n")
 
 
-def write_decisions(folder: Path, effects: Effects, losses: Floats) -> None:
-    columns = {"decision": effects.names, "option": effects.design[effects.taken].tolist()}
-    write_csv(folder / "decisions.csv", columns | {"cost": effects.costs, "lost_without": losses})
+def write_decisions(folder: Path, change: Decided, losses: Floats) -> None:
+    columns = {"decision": change.names, "option": change.design[change.taken].tolist()}
+    write_csv(folder / "decisions.csv", columns | {"cost": change.costs, "lost_without": losses})
 
 
 def write_study(folder: Path, study: Sweep | Comparison) -> None:
@@ -74,9 +74,9 @@ def link_columns(traffic: Traffic, *, valued: bool = False) -> Columns:
     return {name: values.tolist() for name, values in arrays.items()}
 
 
-def compared_link_columns(effects: Change, traffics: tuple[Traffic, Traffic]) -> Columns:
+def compared_link_columns(change: BeforeAfter, traffics: tuple[Traffic, Traffic]) -> Columns:
     """A row for each link that exists before or after. Cells are empty where it does not."""
-    full = effects.full
+    full = change.full
     before, after = map(link_columns, traffics)
     row_before, row_after = (
         positions(traffic.network.link_ids, full.link_ids) for traffic in traffics
@@ -84,7 +84,7 @@ def compared_link_columns(effects: Change, traffics: tuple[Traffic, Traffic]) ->
     kept = np.flatnonzero((row_before >= 0) | (row_after >= 0))
     decided = {
         link: name
-        for name, links in zip(effects.names, effects.links, strict=True)
+        for name, links in zip(change.names, change.links, strict=True)
         for link in links.tolist()
     }
     columns: Columns = {

@@ -9,8 +9,8 @@ from string import ascii_uppercase
 import numpy as np
 
 from ...model.units import Units
+from ...studies.traffic import Traffic
 from ...support.arrays import Floats, Indices
-from ..traffic import Traffic
 from .layout import Frame, Layout
 from .themes import DELAY, TIME_CHANGE, MapTheme, amount_theme, compared, signed_theme
 
@@ -59,8 +59,8 @@ class Atlas:
         self, after: Traffic, before: Traffic | None = None, *, period: str = "", stage: str = ""
     ) -> View:
         columns = self._columns(after)
-        if after.sensitivity:
-            columns["value"] = self.spread(after, -after.sensitivity.capacity)
+        if (slopes := after.capacity_slopes) is not None:
+            columns["value"] = self.spread(after, -slopes)
         if before is not None and before is not after:
             columns |= {f"{name}_before": values for name, values in self._columns(before).items()}
         self.classes = list(after.class_flows) or self.classes

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...model.units import Units
+from ...studies.traffic import Traffic
 from ...support.arrays import Flags, Floats, Indices
 from ..quantities import round_below, rounded
 from ..style import AS_TYPED, BLUE, FAINT, GREY, INK, WATER, line_key
-from ..traffic import Traffic
 from .layout import Frame, Layout, halfway
 from .themes import DELAY, MapTheme
 

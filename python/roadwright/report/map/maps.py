@@ -13,11 +13,11 @@ from ...design.problem import Problem
 from ...errors import InputError
 from ...model.network import Network
 from ...model.units import Units
+from ...studies.before_after import BeforeAfter, before_after
+from ...studies.traffic import Traffic
 from ...support.arguments import require_type
 from ...support.arrays import Floats
-from ..effects import Change, change_of
 from ..style import BLUE, FAINT, GREY, add_legend, axes, line_key, outline_key
-from ..traffic import Traffic
 from .atlas import letter
 from .drawing import Canvas, road_flows
 from .labels import letter_roads, name_nodes, name_zones
@@ -44,16 +44,16 @@ def plot_assignment(network: Network, equilibrium: Equilibrium, *, ax: Axes | No
 
 def plot_design(problem: Problem, design: ArrayLike, *, ax: Axes | None = None) -> Axes:
     """The same map for a design, with its decisions marked and named. Solves its traffic."""
-    effects = change_of(problem, design)
-    ax = draw_change(Canvas(axes(ax), effects.layout), effects, letters_of(effects))
-    name_projects(ax, effects)
+    change = before_after(problem, design)
+    ax = draw_change(Canvas(axes(ax), Layout(change.full)), change, letters_of(change))
+    name_projects(ax, change)
     return ax
 
 
 def plot_zones(problem: Problem, design: ArrayLike, *, ax: Axes | None = None) -> Axes:
     """A map of how a design changes the mean time of the trips from each zone."""
-    effects = change_of(problem, design)
-    return draw_zones(Canvas(axes(ax), effects.layout), effects)
+    change = before_after(problem, design)
+    return draw_zones(Canvas(axes(ax), Layout(change.full)), change)
 
 
 def traffic_of(network: Network, equilibrium: Equilibrium) -> Traffic:
@@ -67,10 +67,10 @@ def traffic_of(network: Network, equilibrium: Equilibrium) -> Traffic:
     return Traffic(network, equilibrium.flow, equilibrium.time)
 
 
-def letters_of(effects: Change) -> list[str]:
+def letters_of(change: BeforeAfter) -> list[str]:
     """Projects have names that need a key. Links and streets are named by their ends."""
-    has_key = effects.problem.wording.lettered and len(effects.names) <= _MOST_IN_A_KEY
-    return [letter(number) * has_key for number in range(len(effects.names))]
+    has_key = change.problem.wording.lettered and len(change.names) <= _MOST_IN_A_KEY
+    return [letter(number) * has_key for number in range(len(change.names))]
 
 
 def draw_traffic(canvas: Canvas, traffic: Traffic) -> Axes:
@@ -79,16 +79,16 @@ def draw_traffic(canvas: Canvas, traffic: Traffic) -> Axes:
     return finished(canvas, traffic.network.units)
 
 
-def draw_change(canvas: Canvas, effects: Change, letters: Sequence[str]) -> Axes:
+def draw_change(canvas: Canvas, change: BeforeAfter, letters: Sequence[str]) -> Axes:
     """The traffic after, with the parts of the change outlined and lettered."""
-    traffic = effects.after
-    roads, remaining = canvas.layout.roads(effects.full), road_flows(canvas.layout, traffic)[0]
-    by_decision = [np.unique(roads[links]) for links in effects.links]
+    traffic = change.after
+    roads, remaining = canvas.layout.roads(change.full), road_flows(canvas.layout, traffic)[0]
+    by_decision = [np.unique(roads[links]) for links in change.links]
     chosen = np.concatenate([roads[:0], *by_decision])
     canvas.traffic(traffic, chosen=chosen)
     if len(chosen):
         key = outline_key() if traffic.is_congestible else line_key(BLUE)
-        canvas.key.append((key, effects.problem.wording.marked))
+        canvas.key.append((key, change.problem.wording.marked))
     if len(closed := np.setdiff1d(chosen, remaining)):
         canvas.lines(closed, BLUE, 1.5, 4, linestyles=":")
         canvas.key.append((line_key(BLUE, 1.5, linestyle=":"), "Closed"))
@@ -100,40 +100,40 @@ def draw_change(canvas: Canvas, effects: Change, letters: Sequence[str]) -> Axes
     letter_roads(
         canvas, {letter: part for letter, part in zip(letters, by_decision, strict=True) if letter}
     )
-    return finished(canvas, effects.model.units)
+    return finished(canvas, change.model.units)
 
 
-def name_projects(ax: Axes, effects: Change) -> None:
-    pairs = zip(letters_of(effects), effects.names, strict=True)
+def name_projects(ax: Axes, change: BeforeAfter) -> None:
+    pairs = zip(letters_of(change), change.names, strict=True)
     if names := [(line_key("none"), f"{letter}  {name}") for letter, name in pairs if letter]:
         add_legend(ax, names, loc="upper left", bbox_to_anchor=(1, 1), handlelength=0)
 
 
-def zone_changes(effects: Change) -> Floats:
+def zone_changes(change: BeforeAfter) -> Floats:
     """By zone: the change in mean trip time, in per cent; NaN where there is none to tell."""
-    before, after = effects.zone_means
+    before, after = change.zone_means
     known = np.isfinite(before) & np.isfinite(after) & (before > 0)
     return np.asarray(
         100 * np.divide(after, before, out=np.full(len(known), np.nan), where=known) - 100
     )
 
 
-def draw_zones(canvas: Canvas, effects: Change) -> Axes:
-    canvas.lines(road_flows(canvas.layout, effects.after)[0], FAINT, 0.25 * canvas.widest, 1)
-    change, trips = zone_changes(effects), effects.pairs.trips_out
-    shown = np.flatnonzero(~np.isnan(change))
-    shown = shown[np.argsort(abs(change[shown]), kind="stable")]
+def draw_zones(canvas: Canvas, change: BeforeAfter) -> Axes:
+    canvas.lines(road_flows(canvas.layout, change.after)[0], FAINT, 0.25 * canvas.widest, 1)
+    shifts, trips = zone_changes(change), change.pairs.trips_out
+    shown = np.flatnonzero(~np.isnan(shifts))
+    shown = shown[np.argsort(abs(shifts[shown]), kind="stable")]
     largest = float(np.clip(20_000 / (len(shown) + 1), 40, 420))
     # A few extreme zones must not bleach all the others.
     reach = max(
-        float(np.quantile(abs(change[shown]), 0.96, method="higher")) if len(shown) else 0, 0.01
+        float(np.quantile(abs(shifts[shown]), 0.96, method="higher")) if len(shown) else 0, 0.01
     )
-    x, y = effects.layout.of(effects.pairs.nodes[shown]).T
+    x, y = canvas.layout.of(change.pairs.nodes[shown]).T
     dots = canvas.ax.scatter(
         x,
         y,
         s=largest * (0.15 + 0.85 * trips[shown] / (trips.max(initial=0) or 1)),
-        c=change[shown],
+        c=shifts[shown],
         cmap="RdBu_r",
         vmin=-reach,
         vmax=reach,
@@ -141,7 +141,7 @@ def draw_zones(canvas: Canvas, effects: Change) -> Axes:
         linewidths=0.5,
         zorder=2,
     )
-    name_zones(canvas, effects.pairs.zones[shown].tolist(), np.column_stack([x, y]))
+    name_zones(canvas, change.pairs.zones[shown].tolist(), np.column_stack([x, y]))
     bar = canvas.ax.figure.colorbar(
         dots,
         cax=canvas.ax.inset_axes((0.15, -0.05, 0.7, 0.025)),

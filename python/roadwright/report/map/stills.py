@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...studies.traffic import Traffic
 from ...support.arrays import Indices
 from ..blocks import Block, Explorer, Group, Note, Picture
 from ..pictures import picture
 from ..style import INK, add_legend, line_key, outline_key
-from ..traffic import Traffic
 from .atlas import Atlas, View
 from .drawing import Canvas
 from .labels import letter_roads, name_nodes, name_roads

@@ -11,6 +11,7 @@ from ...assignment.result import Equilibrium, solved_of
 from ...assignment.select_link import SelectedLink
 from ...assignment.solved import spent
 from ...model.model import Model
+from ...studies.traffic import Traffic
 from ...support.arrays import Floats
 from ...support.ids import positions
 from ...support.text import listing
@@ -35,7 +36,6 @@ from ..map.layout import Layout
 from ..map.themes import amount_theme
 from ..page import page
 from ..quantities import Measure, percent, rounded
-from ..traffic import Traffic
 from .counts import count_section, fit_facts
 from .links import largest, link_name, link_table
 from .trust import Trust

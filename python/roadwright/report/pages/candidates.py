@@ -36,16 +36,14 @@ class CandidatesPage(TravelTimePage):
     spots: list[int | None]
 
     def write_solved(self, folder: Path) -> None:
-        self.appraisal = self.problem.appraise(
-            self.result.design, threads=self.settings.threads, seconds=self.seconds
-        )
+        self.appraisal = self.decided.appraised(self.seconds, getattr(self.result, "plan", None))
         write_appraisal(folder, self.appraisal)
         super().write_solved(folder)
 
     def solve_losses(self) -> Floats:
         """The appraisal has them, unless leaving one project out takes others with it."""
         assert self.appraisal
-        taken, (one, other) = self.effects.taken, self.problem.decisions.requires.T
+        taken, (one, other) = self.decided.taken, self.problem.decisions.requires.T
         gains = self.gains(self.appraisal.projects)[taken]
         is_needed = np.isin(taken, other[self.result.design[one] != 0])
         return np.where(is_needed, super().solve_losses(), gains) if is_needed.any() else gains
@@ -56,14 +54,14 @@ class CandidatesPage(TravelTimePage):
 
     def fill(self, atlas: Atlas) -> None:
         super().fill(atlas)
-        chosen = dict(zip(self.effects.taken.tolist(), self.places, strict=True))
+        chosen = dict(zip(self.decided.taken.tolist(), self.places, strict=True))
         notes = np.where(self.problem.decisions.baseline, "baseline", "not chosen")
         self.spots = [
             chosen[at]
             if at in chosen
             else atlas.place(
                 f"{name} ({notes[at]})",
-                self.effects.links_of(at, 1),
+                self.decided.links_of(at, 1),
             )
             for at, name in enumerate(self.problem.decisions.names)
         ]
@@ -114,7 +112,7 @@ class CandidatesPage(TravelTimePage):
                 )
 
     def caption(self, part: int) -> str:
-        return self.money.say(self.effects.costs[part])
+        return self.money.say(self.decided.costs[part])
 
     def decisions(self) -> Iterator[Section]:
         if self.appraisal:
@@ -139,7 +137,7 @@ class CandidatesPage(TravelTimePage):
     def _candidates(self, table: Columns) -> Section:
         chosen, gains = table["chosen"], self.gains(table)
         order = np.lexsort((-np.nan_to_num(table["ratio_given_rest"], nan=-math.inf), ~chosen))
-        lettered = dict(zip(self.effects.taken.tolist(), self.letters, strict=True))
+        lettered = dict(zip(self.decided.taken.tolist(), self.letters, strict=True))
         verdicts = [
             f"In: {self._why(at, gains[at])}" if chosen[at] else _why_out(table["reason"][at])
             for at in order.tolist()

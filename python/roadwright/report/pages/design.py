@@ -13,14 +13,15 @@ from ...design.decisions import Designs
 from ...design.problem import Problem
 from ...design.result import Result
 from ...design.wording import no_design_note
+from ...evaluation.resources import Resources
 from ...model.model import Model
+from ...studies.traffic import Traffic
 from ...support.arrays import Floats
 from ..blocks import Answer, Block, Fact, Facts, Note, Section, Table, measured, shares, words
 from ..charts.searches import in_units, plot_progress
 from ..map.atlas import Atlas
 from ..pictures import CHART_SIZE, picture
 from ..quantities import Measure, counted, names, percent, rounded
-from ..traffic import Traffic
 from ..wording import certainty, saving_of
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ class Settings:
 
     quick: bool
     rivers: Sequence[Floats]
-    threads: int | None
+    resources: Resources
 
 
 class DesignPage:

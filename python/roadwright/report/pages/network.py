@@ -9,10 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...assignment.counts import CountComparison, compare_counts, counted_scenarios
 from ...design.problem import Problem
 from ...design.result import Result
-from ...model.model import Model
+from ...studies.before_after import BeforeAfter, Decided
 from ...support.arrays import Floats
 from ..blocks import (
     Block,
@@ -27,14 +26,13 @@ from ..blocks import (
     shares,
     words,
 )
-from ..effects import Change, Effects
 from ..export import tables
 from ..map import stills
 from ..map.atlas import FLOW_CHANGE, Atlas, View, letter
+from ..map.layout import Layout
 from ..map.maps import draw_change, draw_zones, zone_changes
 from ..map.themes import TIME_CHANGE
 from ..quantities import Measure, counted
-from ..traffic import Traffic
 from .counts import count_section
 from .design import DesignPage, Settings
 
@@ -54,10 +52,10 @@ class ChangePage(DesignPage):
 
     close_theme = FLOW_CHANGE
     is_in_time = False
-    change: Change
+    change: BeforeAfter
     places: list[int | None]
 
-    def take(self, change: Change) -> None:
+    def take(self, change: BeforeAfter) -> None:
         self.change, self.model = change, self.model or change.model
         self.places = [None] * len(change.names)
 
@@ -65,6 +63,10 @@ class ChangePage(DesignPage):
         tables.write_network(folder, self.change.model)
 
     def write_solved(self, folder: Path) -> None:
+        with self.change.solving():
+            self.write_traffic(folder)
+
+    def write_traffic(self, folder: Path) -> None:
         change = self.change
         pairs = zip(change.befores, change.afters, strict=True)
         compared = [tables.compared_link_columns(change, pair) for pair in pairs]
@@ -73,23 +75,10 @@ class ChangePage(DesignPage):
         before, after = change.times
         tables.write_zones(folder, change.pairs, {"time": after, "time_before": before})
         self.traffics = list(dict.fromkeys([*change.befores, *change.afters]))
-        self.atlas = Atlas(change.layout, change.model.units, self.settings.rivers)
+        self.atlas = Atlas(Layout(change.full), change.model.units, self.settings.rivers)
         self.atlas.marked = self.wording.marked
         self.fill(self.atlas)
-        today = change.before
-        if self.model and self.model.counts:
-            self.counts = self._against_counts(self.model)
-        elif len(change.befores) == 1 and today.equilibrium and np.nansum(today.network.ref_volume):
-            self.counts = compare_counts(today.network, today.equilibrium)
-
-    def _against_counts(self, model: Model) -> CountComparison:
-        """Counts are of today's network, and may be of another year than the design."""
-        solved = {t.scenario: t for t in self.change.befores if t.model is model and t.equilibrium}
-        traffics = (
-            solved.get(scenario) or Traffic.assigned(model, scenario, None, self.settings.threads)
-            for scenario in counted_scenarios(model)
-        )
-        return compare_counts(model, [t.equilibrium for t in traffics if t.equilibrium])
+        self.counts = change.against_counts(self.model or change.model)
 
     def fill(self, atlas: Atlas) -> None:
         self.add_views(atlas)
@@ -198,24 +187,21 @@ class NetworkPage(ChangePage):
 
     def __init__(self, problem: Problem, result: Result, settings: Settings) -> None:
         super().__init__(problem, result, settings)
-        self.effects = self.effects_of()
-        self.take(self.effects)
-        self.losses = np.full(len(self.effects.taken), np.nan)
-
-    def effects_of(self) -> Effects:
-        return Effects(self.problem, self.result.design, self.settings.threads)
+        self.decided = Decided(problem, result.design, settings.resources)
+        self.take(self.decided)
+        self.losses = np.full(len(self.decided.taken), np.nan)
 
     def write_known(self, folder: Path) -> None:
-        tables.write_decisions(folder, self.effects, self.losses)
+        tables.write_decisions(folder, self.decided, self.losses)
         super().write_known(folder)
 
-    def write_solved(self, folder: Path) -> None:
+    def write_traffic(self, folder: Path) -> None:
         self.losses = self.solve_losses()
-        tables.write_decisions(folder, self.effects, self.losses)
-        super().write_solved(folder)
+        tables.write_decisions(folder, self.decided, self.losses)
+        super().write_traffic(folder)
 
     def solve_losses(self) -> Floats:
-        return self.effects.losses(self.seconds)
+        return self.decided.losses(self.seconds)
 
     def choice(self) -> Iterator[Block]:
         yield from ()
@@ -228,10 +214,10 @@ class NetworkPage(ChangePage):
             "some trips have no route" if math.isinf(loss) else text
             for loss, text in zip(losses[order], lost.texts, strict=True)
         ]
-        costs = self.effects.costs[order] if self.wording.has_costs else ()
+        costs = self.decided.costs[order] if self.wording.has_costs else ()
         columns = [
             words("", (self.letters[part] for part in order)),
-            words(noun.capitalize(), (self.effects.names[part] for part in order), leads=True),
+            words(noun.capitalize(), (self.decided.names[part] for part in order), leads=True),
             measured("Cost", self.money, costs, digits=6),
             Column(lost.heading, texts, lost.keys),
             shares(f"Share of the {self.gain}", map(self.share, losses[order])),

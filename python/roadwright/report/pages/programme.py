@@ -31,7 +31,6 @@ from ..blocks import (
     words,
 )
 from ..charts.schedule import Works, draw_timeline
-from ..effects import Effects
 from ..map import stills
 from ..map.atlas import Atlas, View, letter
 from ..map.themes import STAGES, stage_theme
@@ -61,11 +60,8 @@ class ProgrammePage(CandidatesPage):
         self.measure, self.accounts = self.money, self.result.accounts
         self.is_searched = result.method != PLAN
         self.paid = paid_years(self.problem.timeline, self.result.plan)
-        years, self.steps = np.unique(self.paid[self.effects.taken], return_inverse=True)
+        years, self.steps = np.unique(self.paid[self.decided.taken], return_inverse=True)
         self.years: list[int] = years.astype(np.intp).tolist()
-
-    def effects_of(self) -> Effects:
-        return Effects(self.problem.informed(), self.result.design, self.settings.threads)
 
     def gains(self, table: Columns) -> Floats:
         return table["net_value_given_rest"]
@@ -82,7 +78,7 @@ class ProgrammePage(CandidatesPage):
     @cached_property
     def works(self) -> list[Works]:
         """In that order."""
-        taken, opens = self.effects.taken, self.problem.timeline.opening_years(self.paid)
+        taken, opens = self.decided.taken, self.problem.timeline.opening_years(self.paid)
         return [
             Works(
                 self.letters[part],
@@ -96,21 +92,21 @@ class ProgrammePage(CandidatesPage):
 
     def add_views(self, atlas: Atlas) -> None:
         """Every stage is shown under the last forecast, so that only the roads differ."""
-        effects, design = self.effects, self.result.design
+        decided, design = self.decided, self.result.design
         if len(self.years) < 2:
             super().add_views(atlas)
             return
-        paid = np.zeros(effects.full.num_links)
-        for links, step in zip(effects.links, self.steps.tolist(), strict=True):
+        paid = np.zeros(decided.full.num_links)
+        for links, step in zip(decided.links, self.steps.tolist(), strict=True):
             paid[links] = step + 1
         for number, year in enumerate(self.years, start=1):
-            afters = effects.afters
+            afters = decided.afters
             if year != self.years[-1]:
-                afters = effects.solved(effects.designed(design * (self.paid <= year)))
+                afters = decided.traffic_under(design * (self.paid <= year))
                 self.traffics = [*self.traffics, *afters]
-            for before, after in zip(effects.befores, afters, strict=True):
+            for before, after in zip(decided.befores, afters, strict=True):
                 view = atlas.add_view(
-                    after, before, period=effects.period_of(after), stage=f"up to the {year} stage"
+                    after, before, period=decided.period_of(after), stage=f"up to the {year} stage"
                 )
                 drawn = np.isfinite(view.columns["flow"]) | (paid > 0) & (paid <= number)
                 view.columns["stage"] = np.where(drawn, paid * (paid <= number), np.nan)
@@ -189,11 +185,11 @@ class ProgrammePage(CandidatesPage):
             words("Project", (own.name for own in works), leads=True),
             words("Stage", (own.paid for own in works)),
             words("Opens", (own.opens for own in works if waits)),
-            measured("Cost", self.money, self.effects.costs[order], digits=6),
+            measured("Cost", self.money, self.decided.costs[order], digits=6),
         ]
         if self.appraisal:
             rows = {
-                name: column[self.effects.taken[order]]
+                name: column[self.decided.taken[order]]
                 for name, column in self.appraisal.projects.items()
             }
             columns += [
@@ -213,8 +209,8 @@ class ProgrammePage(CandidatesPage):
             yield Note(f"Traffic is that of the forecast for {self.problem.year} at every stage.")
         if any(kind.elasticity for kind in self.problem.model.classes.values()):
             yield Note(
-                "The maps, and the figures by link and zone, keep the trips as they were given. "
-                "Only the appraisal counts the traffic that the projects induce."
+                "The maps and the figures by link include the traffic that the projects induce. "
+                "The tables of zones weigh the times by the trips as they were given."
             )
 
     def decisions(self) -> Iterator[Section]:
@@ -240,10 +236,10 @@ class ProgrammePage(CandidatesPage):
         if not self.result.chosen:
             return Section("Timeline", [])
         stages, terms = self.problem.stages, self.problem.terms
-        taken = self.effects.taken
+        taken = self.decided.taken
         drawn_on = self.result.design[taken].astype(np.intp) - 1
         prices = (1 + terms.inflation) ** (self.paid[taken] - terms.base_year)
-        spent = np.bincount(drawn_on, self.effects.costs * prices, len(stages)).astype(np.float64)
+        spent = np.bincount(drawn_on, self.decided.costs * prices, len(stages)).astype(np.float64)
         budgets = np.array([stage.budget for stage in stages])
         columns = [
             words("Stage", (stage.year for stage in stages)),

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from ...assignment.counts import CountComparison
 from ...model.model import Model
+from ...studies.traffic import Traffic
 from ...support.messages import Journal, journals
 from ..blocks import Block, Column, Fact, Facts, Items, Note, Section, Table, words
 from ..export import provenance
 from ..quantities import counted
-from ..traffic import Traffic
 from .counts import fit_facts
 
 HEADING = "Can the model be trusted?"

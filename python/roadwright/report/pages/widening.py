@@ -13,8 +13,8 @@ from ...design.problem import Problem
 from ...design.result import Result
 from ...io.expansions import write_widening
 from ...problems.widening.problem import Widening
+from ...studies.before_after import Widened
 from ..blocks import Block, Fact, Note, Picture, Section, Table, measured, numbers, words
-from ..effects import Widened
 from ..export.folder import INPUT_NAMES
 from ..map import stills
 from ..map.atlas import Atlas, letter
@@ -36,7 +36,7 @@ class WideningPage(ChangePage):
 
     def __init__(self, problem: Problem, result: Result, settings: Settings) -> None:
         super().__init__(problem, result, settings)
-        self.widened = Widened(self.problem, result.design, settings.threads)
+        self.widened = Widened(self.problem, result.design, settings.resources)
         self.take(self.widened)
         self.measure = Measure.hours(self.change.model, self.change.scenarios)
         self.money = Measure.money(self.change.model.units.currency)

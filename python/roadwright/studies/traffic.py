@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,8 +16,9 @@ from ..assignment.equilibrium import assign
 from ..assignment.result import Equilibrium, solved_of
 from ..assignment.routing import core_graph
 from ..assignment.sensitivity import Sensitivity
-from ..assignment.solved import Columns, spent
+from ..assignment.solved import Columns, Solved, spent
 from ..errors import InputWarning
+from ..evaluation.measures import GAP, TRAVEL_TIME
 from ..model.delays import Delays, closed_links
 from ..model.model import Model, Scenario
 from ..model.network import Network
@@ -26,6 +27,8 @@ from ..support.arrays import Flags, Floats, Indices
 from ..support.ids import Ids, joined, positions
 from ..support.messages import keeping_journal
 
+# What `Traffic.from_outcomes` takes.
+OUTCOMES = ("flow", "time", "class_flow", "turn_time", "turn_class_flow", "capacity_slope")
 # Above this many pairs of zones, only those with trips are listed.
 _ALL_PAIRS = 1_000_000
 _ORIGINS_AT_ONCE = 256
@@ -33,7 +36,11 @@ _ORIGINS_AT_ONCE = 256
 
 @dataclass(frozen=True, eq=False)
 class Traffic:
-    """`flow` and `time` are by link. Without a `model`, the vehicles are taken to be cars."""
+    """`flow` and `time` are by link. Without a `model`, the vehicles are taken to be cars.
+
+    Attributes:
+        measured: Its case and its `capacity_slopes`, if it is made of an evaluator's outcomes.
+    """
 
     network: Network
     flow: Floats
@@ -41,6 +48,7 @@ class Traffic:
     equilibrium: Equilibrium | None = None
     model: Model | None = None
     scenario: Scenario | None = None
+    measured: tuple[Case, Floats] | None = None
 
     @classmethod
     def of(cls, model: Model, found: Equilibrium) -> Traffic:
@@ -66,10 +74,38 @@ class Traffic:
                 assign(model, **scenario._asdict(), gap=gap, drop_stranded=True, threads=threads),
             )
 
+    @classmethod
+    def from_outcomes(
+        cls, case: Case, of_space: Case, found: Mapping[str, Floats], gap: float
+    ) -> Traffic:
+        """`case` is of a designed model. The `OUTCOMES` that were `found` for that design to the
+        `gap` are by the links and turns of its space, which has all that could exist."""
+        links = positions(of_space.network.link_ids, case.network.link_ids)
+        solved, reached = _Measured(case, of_space, found, links), float(found[GAP][0])
+        equilibrium = Equilibrium(
+            flow=found["flow"][links],
+            time=found["time"][links],
+            total_travel_time=float(found[TRAVEL_TIME][0]),
+            beckmann=math.nan,
+            relative_gap=reached,
+            converged=reached <= gap,
+            iterations=0,
+            seconds=0.0,
+            intrazonal_trips=sum(routing.intrazonal for routing in case.routings),
+            dropped_trips=0.0,
+            **case.scenario._asdict(),
+            _kept={part: getattr(solved, part) for part in ("classes", "turns", "totals")},
+        )
+        factor = case.period.capacity_factor * case.network.capacity_factor
+        measured = case, factor * found["capacity_slope"][links]
+        return replace(cls.of(case.model, equilibrium), measured=measured)
+
     @cached_property
     def case(self) -> Case:
         assert self.model
         assert self.scenario
+        if self.measured:
+            return self.measured[0]
         if self.equilibrium and (solved := solved_of(self.equilibrium)):
             return solved.case
         with quietly():
@@ -99,7 +135,7 @@ class Traffic:
         """By link. `flow` counts a lorry as several cars."""
         if not (self.equilibrium and self.has_details):
             return self.flow
-        return np.asarray(sum(own.flow for own in self.equilibrium.classes.values()))
+        return np.asarray(sum(kind.flow for kind in self.equilibrium.classes.values()))
 
     @cached_property
     def class_flows(self) -> dict[str, Floats]:
@@ -109,7 +145,7 @@ class Traffic:
             or len(self.model.classes) < 2
         ):
             return {}
-        return {name: own.flow for name, own in self.equilibrium.classes.items()}
+        return {name: kind.flow for name, kind in self.equilibrium.classes.items()}
 
     @cached_property
     def sensitivity(self) -> Sensitivity | None:
@@ -123,6 +159,13 @@ class Traffic:
             return None
         assert self.equilibrium
         return self.equilibrium.sensitivity()
+
+    @property
+    def capacity_slopes(self) -> Floats | None:
+        """By link: the derivative of total travel time by its capacity, where that is known."""
+        if self.measured:
+            return self.measured[1] if self.is_congestible else None
+        return self.sensitivity.capacity if self.sensitivity else None
 
     @property
     def is_congestible(self) -> bool:
@@ -150,6 +193,41 @@ class Traffic:
         )
 
 
+class _Measured(Solved):
+    """Outcomes in the place of a solution of the core, for the tables that follow from one."""
+
+    def __init__(
+        self, case: Case, of_space: Case, found: Mapping[str, Floats], links: Indices
+    ) -> None:
+        self.case, self.network, self.names = case, case.network, list(case.model.classes)
+        classes, places = len(self.names), {t: at for at, t in enumerate(_turns(of_space))}
+        turns = np.array([places[turn] for turn in _turns(case)], dtype=np.intp)
+        ways = len(case.links) - len(links) - len(turns)  # into and out of zones; they take no time
+        self.time = np.concatenate([found["time"][links], found["turn_time"][turns], [0] * ways])
+        self.vehicles = np.hstack(
+            [
+                found["class_flow"].reshape(classes, -1)[:, links],
+                found["turn_class_flow"].reshape(classes, len(places))[:, turns],
+                np.zeros((classes, ways)),
+            ]
+        )
+
+    def _split(self) -> Floats:
+        return self.vehicles
+
+    def _total_costs(self) -> list[float]:
+        costs = self.time + self.case.links.surcharge.T
+        return list(spent(self.vehicles, costs).sum(axis=1).tolist())
+
+
+def _turns(case: Case) -> list[tuple[str, str]]:
+    """By the ids of their links."""
+    if (junctions := case.roads.junctions) is None:
+        return []
+    ins, outs = (case.network.link_ids[at] for at in (junctions.from_link, junctions.to_link))
+    return list(zip(map(str, ins.tolist()), map(str, outs.tolist()), strict=True))
+
+
 @contextmanager
 def quietly() -> Iterator[None]:
     """The problem has warned of its input, and the report says where trips are stranded."""
@@ -174,9 +252,11 @@ class ZonePairs:
         keys = keys[np.diff(keys, prepend=-1) > 0]
         by_class = [
             np.bincount(
-                np.searchsorted(keys, own), d.volume * (1 if d.has_multiplier else usual), len(keys)
+                np.searchsorted(keys, made),
+                d.volume * (1 if d.has_multiplier else usual),
+                len(keys),
             )
-            for own, d in zip(travelled, demands, strict=True)
+            for made, d in zip(travelled, demands, strict=True)
         ]
         origin, destination = np.divmod(keys, max(count, 1))
         apart = origin != destination

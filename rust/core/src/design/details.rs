@@ -44,7 +44,11 @@ impl Detail {
                 .zip(solver.flows())
                 .map(|(link, &flow)| link.delay.time(flow))
                 .collect(),
-            Self::LayerVehicles | Self::ClassVehicles if traffic.classes == 1 => {
+            // The flows of turns are not unique until they are split in proportion.
+            Self::LayerVehicles | Self::ClassVehicles
+                if traffic.classes == 1
+                    && (*self == Self::LayerVehicles || traffic.turns.is_empty()) =>
+            {
                 solver.flows().iter().map(|flow| flow / traffic.pce_range().0).collect()
             }
             Self::LayerVehicles => loaded.vehicles(reached, control)?.concat(),

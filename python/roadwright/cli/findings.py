@@ -86,6 +86,8 @@ def project_findings(
             with warnings.catch_warnings():
                 # `trip_counts` has told of the trips.
                 warnings.filterwarnings("ignore", "no trip is loaded|.* have no route: ")
+                if model is not None and model.appraisal:  # its programme counts those things
+                    warnings.filterwarnings("ignore", ".* no part in choosing by travel time")
                 set_up()
         except InputError as error:
             yield str(error)

@@ -15,6 +15,7 @@ from ..model.curves import Curves
 from ..model.lookup import PACE
 from ..model.network import ATTRIBUTE, Network, is_prefixed, keywords_of
 from ..support.arrays import Designs, Flags, Floats, Indices
+from ..tables.columns import keyword
 
 # Whether each project is open, for the question with that number.
 IsOpen = Callable[[Indices, Indices], Flags]
@@ -124,5 +125,8 @@ class EditTable:
 
 def effect_multipliers(network: Network, effect: str) -> Floats:
     """By link: what projects have multiplied the rate of an effect by."""
-    found = network.attributes.get(MULTIPLIER.removeprefix(ATTRIBUTE) + effect)
-    return np.ones(network.num_links) if found is None else np.nan_to_num(found, nan=1.0)
+    product, prefix = np.ones(network.num_links), MULTIPLIER.removeprefix(ATTRIBUTE)
+    for name, found in network.attributes.items():
+        if name.startswith(prefix) and keyword(name.removeprefix(prefix)) == keyword(effect):
+            product *= np.nan_to_num(found, nan=1.0)
+    return product

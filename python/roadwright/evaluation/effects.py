@@ -71,7 +71,7 @@ class EffectRates:
         if column not in network.attributes:
             raise InputError(
                 f"{place}: the rate is the column {column}, which neither the links nor the lookup "
-                f"have{nearest(column, network.attributes)}"
+                f"have{nearest(column, [*network.attributes, *network.spare_columns])}"
             )
         is_open = ~states.part.links.barred[: network.num_links].all(axis=1)
         lacking = np.isnan(_attribute(network, column)) & (network.length > 0) & is_open
@@ -87,8 +87,9 @@ class EffectRates:
                 f"{place}: {network.describe_link(int(lacking.argmax()))}{and_more(lacking.sum())} "
                 f"has no {column}. Give one in the links, the lookup or the project, or 0 for none"
             )
-        if (_attribute(network, column) < 0).any():
-            raise InputError(f"{place}: the column {column} has a rate below 0")
+        for links in (network, states.built or network):
+            if (_attribute(links, column) < 0).any():
+                raise InputError(f"{place}: the column {column} has a rate below 0")
         return states.values(partial(_attribute, column=column))
 
     def _speed_unit(self, states: LinkStates) -> float:

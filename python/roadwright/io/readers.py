@@ -55,6 +55,7 @@ def read_network(
     ignore: Collection[str] = (),
     curves: Mapping[str, Any] | None = None,
     priced: bool = False,
+    attributes: Collection[str] = (),
 ) -> Network:
     """Reads a table or GIS file of links, a GMNS folder, an AequilibraE project or a TNTP file.
 
@@ -75,6 +76,8 @@ def read_network(
         through_zones: False closes only the zones that the network knows of. In a `Model` it
             closes all that the demand names.
         priced: For TNTP: links with a `cost` exist, and that is the cost of widening them.
+        attributes: Other columns of numbers to read from the links or the lookup, such as the rate
+            of an `Effect`.
     """
     paths = link_file(path), nodes, turns, lookup
     source, *others = (
@@ -99,6 +102,7 @@ def read_network(
         ignore=ignore,
         curves=curves or {},
         priced=priced,
+        attributes=[attributes] if isinstance(attributes, str) else attributes,
     )
     return network_from(source, options)
 

@@ -10,6 +10,9 @@ from typing import Any
 from ..errors import InputError
 from ..support.arguments import number, require_type, signed_number
 from ..support.text import listing
+from ..tables.columns import keyword
+from ..tables.numerals import readings
+from .network import Network
 from .parts import yearly_growth
 
 # A number, a column of the links, or points (speed, rate).
@@ -51,6 +54,23 @@ class Effect:
             object.__setattr__(self, "rate", _checked("rate", self.rate))
 
 
+def rate_columns(effects: Mapping[str, Effect]) -> list[str]:
+    """The columns of the links that they name."""
+    by_effect = (
+        e.rate.values() if isinstance(e.rate, dict) else [e.rate] for e in effects.values()
+    )
+    return list(dict.fromkeys(r for rates in by_effect for r in rates if isinstance(r, str)))
+
+
+def with_rate_columns(network: Network, effects: Mapping[str, Effect]) -> Network:
+    """The network with each of those columns among its attributes, if its table had it."""
+    spare = network.spare_columns | network.attributes
+    by_word = {keyword(name): values for name, values in spare.items() if name[:1] != "_"}
+    missing = (name for name in rate_columns(effects) if name not in network.attributes)
+    found = {name: by_word[keyword(name)] for name in missing if keyword(name) in by_word}
+    return network.replace(attributes=network.attributes | found) if found else network
+
+
 def rates_by_class(name: str, effect: Effect, classes: Sequence[str]) -> list[Rate]:
     if not isinstance(effect.rate, dict):
         return [effect.rate] * len(classes)
@@ -67,20 +87,28 @@ def rates_by_class(name: str, effect: Effect, classes: Sequence[str]) -> list[Ra
 
 
 def check_effects(effects: Mapping[str, Effect], classes: Sequence[str]) -> None:
+    taken = {*TRAVEL_KINDS, *PROJECT_KINDS, "capacity", ""}
     for name, effect in effects.items():
         require_type("the name of an effect", name, str)
         require_type(f"effects.{name}", effect, Effect)
-        if name in (*TRAVEL_KINDS, *PROJECT_KINDS, "capacity", ""):
+        # The headings of multipliers are read whatever their case and spacing.
+        if keyword(name) in taken:
             raise InputError(f"an effect cannot be named {name!r}, which has a meaning already")
+        taken.add(keyword(name))
         rates_by_class(name, effect, classes)
 
 
 def _checked(name: str, rate: Any) -> Rate:
     if isinstance(rate, str):
+        if not keyword(rate) or readings(rate):
+            raise InputError(
+                f"{name} is {rate!r}, which is no column. Write a number without quotes"
+            )
         return rate
     if not hasattr(rate, "__len__"):
         return number(name, rate)
-    if not len(rate) or not all(hasattr(point, "__len__") and len(point) == 2 for point in rate):
+    is_pair = (hasattr(p, "__len__") and len(p) == 2 and not isinstance(p, str) for p in rate)
+    if not len(rate) or not all(is_pair):
         raise InputError(
             f"{name} must be a number, a column, or points such as [[10, 0.3], [60, 0.2]]"
         )

@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError
+from ..support.arrays import Floats
+from ..tables.cells import is_numeric, values_of
 from ..tables.dialects import osm, producers
 from ..tables.sheet import Naming, Sheet, match_columns
 from .link_rows import MATTERS, Rules, directed_links, link_columns, settle_a_and_b
@@ -61,3 +66,13 @@ def links_of_frame(
         time_of=time_of,
     )
     return directed_links(table, rules)
+
+
+def spare_columns(links: Directed) -> dict[str, Floats]:
+    """By heading and link: the frame's columns of numbers that have no meaning of their own."""
+    found = {}
+    for entry, cells in links.table.unread:
+        with suppress(ValueError):
+            numbers = cells if is_numeric(cells) else [cell or "nan" for cell in values_of(cells)]
+            found[entry.heading] = np.asarray(numbers, dtype=np.float64)[links.rows]
+    return found

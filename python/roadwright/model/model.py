@@ -16,7 +16,7 @@ from .counts import Counts
 from .demand import Demand
 from .demand_parts import Key, demand_parts, label_among, summed
 from .doubtful_demand import copying, warn_of_doubtful_demand
-from .effects import Effect, check_effects
+from .effects import Effect, check_effects, with_rate_columns
 from .limits import Limit
 from .network import (
     LINK_PARAMETERS,
@@ -129,6 +129,8 @@ class Model:
         )
         require_type("effects", effects or {}, Mapping)
         self.effects, self.zones = dict(effects or {}), zones
+        check_effects(self.effects, list(self.classes))
+        self.network = with_rate_columns(self.network, self.effects)
         self._check_parts()
         read = self.network.journal
         self.journal: Journal = replace(read, warnings=[*read.warnings, *doubts.warnings])
@@ -139,7 +141,6 @@ class Model:
         for name in ("toll_factor", "distance_factor"):
             if getattr(self, name) is not None:
                 number(name, getattr(self, name))
-        check_effects(self.effects, list(self.classes))
         if self.zones is not None:
             require_type("zones", self.zones, Zones)
         if self.appraisal is not None:

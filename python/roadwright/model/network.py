@@ -32,7 +32,7 @@ from ..tables.typos import check_text_ends
 from .absurd_links import open_roads, warn_of_absurd_links
 from .curves import BPR_DEFAULTS, checked_curves, completed, function_numbers
 from .link_finder import LinkFinder
-from .link_frames import links_of_frame
+from .link_frames import links_of_frame, spare_columns
 from .lookup import Lookup
 from .network_ids import checked_coordinates, checked_zones, unique_link_ids
 from .topology import Topology
@@ -191,6 +191,8 @@ class Network:
         self.lookup: Lookup | None = None
         # What the user said of routes through zones, which a reader has applied.
         self.through_zones: bool | None = None
+        # Those of a frame's other columns that a model's effects name become `attributes`.
+        self.spare_columns = spare_columns(links) if is_like_a_file else {}
         if is_like_a_file:
             warn_of_zeros(links, links.table, open_roads(self), per_lane=per_lane)
             warn_of_absurd_links(self, "the table")
@@ -289,6 +291,8 @@ class Network:
             listed = self.nodes[~self.topology.through & ~self._below_first_thru_node()]
             keywords["no_through_nodes"] = listed[positions(ends, listed) >= 0]
         changed = Network(**keywords)
+        if changes.keys().isdisjoint(("from_node", "to_node", "link_ids")):
+            changed.spare_columns = self.spare_columns
         if "coordinates" not in changes:
             changed.coordinates = dict(self.coordinates)
         if "turns" not in changes and self.turns is not None:

@@ -13,8 +13,9 @@ from ..errors import InputError
 from ..support.arrays import Indices
 from ..support.ids import Ids, id_column, positions
 from ..support.text import listing
-from ..tables.numerals import number_text
+from ..tables.cells import cells_of, values_of
 from ..tables.sheet import nearest
+from ..tables.typos import warn_of_near_twins
 
 NO_AREA = "(none)"
 
@@ -35,10 +36,12 @@ class Zones:
         if not hasattr(table, "keys") or "zone" not in table:
             raise InputError("the zones must be a table with the column zone")
         self.ids: Ids = id_column("zone", table["zone"])
-        self.columns: dict[str, NDArray[Any]] = {
-            str(name): np.array(table[name], dtype=object) for name in table if name != "zone"
-        }
         self.areas = tuple(dict.fromkeys([areas] if isinstance(areas, str) else areas))
+        self.columns: dict[str, NDArray[Any]] = {
+            str(name): np.array(table[name], dtype=object)
+            for name in table
+            if name != "zone" or name in self.areas
+        }
         for name, column in self.columns.items():
             if column.shape != self.ids.shape:
                 raise InputError(f"the zones' column {name} must have a value for each zone")
@@ -49,6 +52,7 @@ class Zones:
                 raise InputError(
                     f"areas: the zones have no column {name}{nearest(name, self.columns)}"
                 )
+            warn_of_near_twins(f"the zones' column {name}", _labels(self.columns[name]), "areas")
 
     def __repr__(self) -> str:
         return f"<Zones: {len(self.ids):,} zones{f', by {listing(self.areas)}' * bool(self.areas)}>"
@@ -57,13 +61,11 @@ class Zones:
 def areas_of(zones: Zones, column: str, ids: Ids) -> tuple[list[str], Indices]:
     """The areas of a column, in the table's order, and the place of each of the `ids` among them.
     An empty cell, and a zone that is not listed, are in `NO_AREA`."""
-    labels = [_label(value) for value in zones.columns[column].tolist()]
+    labels = _labels(zones.columns[column])
     found = [labels[row] if row >= 0 else NO_AREA for row in positions(zones.ids, ids).tolist()]
     places = {label: at for at, label in enumerate(dict.fromkeys([*labels, *found]))}
     return list(places), np.array([places[label] for label in found], dtype=np.intp)
 
 
-def _label(value: object) -> str:
-    if value is None or value != value:
-        return NO_AREA
-    return (number_text(value) if isinstance(value, float) else str(value).strip()) or NO_AREA
+def _labels(column: NDArray[Any]) -> list[str]:
+    return [str(cell) or NO_AREA for cell in values_of(cells_of(column))]

@@ -23,10 +23,20 @@ _LATER = """
 # base_year = 2026
 # last_year = 2055
 # discount_rate = 0.035
+# spread_costs = true  # a cost is paid in equal parts over its build_years
 #
 # [[stages]]
 # year = 2028
-# budget = 20e6"""
+# budget = 20e6
+#
+# [effects.crashes]  # any name; a section for each effect
+# unit = "crash"
+# rate = 5e-7  # for each vehicle and unit of length; or a column of the links, or a curve by speed
+# value = 100000  # of one unit
+#
+# [zones]  # to see who gains
+# file = "zones.csv"  # a column zone, and any others
+# areas = ["town"]"""
 
 
 class Draft:

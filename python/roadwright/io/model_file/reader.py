@@ -16,7 +16,7 @@ from ...model.counts import Counts
 from ...model.curves import checked_curves
 from ...model.demand import with_source
 from ...model.demand_parts import Part, label_among, labelled
-from ...model.effects import Effect
+from ...model.effects import Effect, rate_columns
 from ...model.limits import Limit
 from ...model.model import Model
 from ...model.network import Network
@@ -48,6 +48,7 @@ class ModelFile:
         self.source, self.given = source, given
         self.content = checked_content(source)
         self.network_keys: dict[str, Any] = self.content["network"]
+        self.effects: dict[str, Effect] = self._named("effects", Effect)
         self._demands: dict[str, list[Part]] = {}
 
     def model(self) -> Model:
@@ -75,7 +76,7 @@ class ModelFile:
         with keeping_journal() as read:
             projects = self._projects()
         warn_of_other_units(read.headings, time=network.units.time, length=units.length)
-        counts, zones, effects = self._counts(), self._zones(), self._named("effects", Effect)
+        counts, zones = self._counts(), self._zones()
         with self._naming(""):
             model = Model(
                 network,
@@ -90,7 +91,7 @@ class ModelFile:
                 stages=stages,
                 limits=limits,
                 counts=counts,
-                effects=effects,
+                effects=self.effects,
                 zones=zones,
                 toll_factor=self.network_keys.get("toll_factor"),
                 distance_factor=self.network_keys.get("distance_factor"),
@@ -182,13 +183,7 @@ class ModelFile:
         """The columns of the projects that limits and effects name."""
         limits = self.content.get("limits", ())
         names = [name for limit in limits for name in (limit.get("sum"), *limit.get("where", ()))]
-        return [*(name for name in names if isinstance(name, str)), *self._rate_columns()]
-
-    def _rate_columns(self) -> list[str]:
-        names: list[object] = []
-        for rate in (effect["rate"] for effect in self.content.get("effects", {}).values()):
-            names += rate.values() if isinstance(rate, dict) else [rate]
-        return [name for name in names if isinstance(name, str)]
+        return [*(name for name in names if isinstance(name, str)), *rate_columns(self.effects)]
 
     def _zones(self) -> Zones | None:
         if (keys := self.content.get("zones")) is None:
@@ -226,7 +221,7 @@ class ModelFile:
                 time_unit=units.time if "time" in self.content.get("units", {}) else None,
                 currency=units.currency,
                 is_of_model=True,
-                attributes=self._rate_columns(),
+                attributes=rate_columns(self.effects),
                 crs=keys.get("crs"),
                 columns=self.network_keys.get("columns", {}),
                 ignore=self._ignored({}),

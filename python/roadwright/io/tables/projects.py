@@ -115,11 +115,11 @@ def _table_and_attributes(
     cells[""] = sheet.cells[matches["cost"][0]]
     rest = Table(sheet.origin, cells, positions, [""])
     return table, {
-        h: _numbers_or_texts(rest, h, texts_of(cells[h])) for h in positions if rest.has(h)
+        h: numbers_or_texts(rest, h, texts_of(cells[h])) for h in positions if rest.has(h)
     }
 
 
-def _numbers_or_texts(table: Table, column: str, written: list[str]) -> list[Any]:
+def numbers_or_texts(table: Table, column: str, written: list[str]) -> list[Any]:
     """`None` for an empty cell. A column of codes with leading zeros stays text. So does a
     spreadsheet's error, so that no limit takes it for 0."""
     errors = [cell if cell in ERROR_CELLS else None for cell in written]

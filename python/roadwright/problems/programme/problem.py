@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from ...appraisal.calendar import Calendar, growth_rates
+from ...appraisal.doubts import warn_of_doubtful_accounts
 from ...appraisal.valuation import Valuation
 from ...design.congested import CongestedSpace
 from ...design.decisions import Designs, DesignsLike
@@ -131,6 +132,7 @@ class Programme(NetworkProblem):
             Valuation(Measures(states, anchors[states.case.scenario.year]))
             for states in self.space.states
         ]
+        warn_of_doubtful_accounts(self.model, self.projects, self.valuations)
         self.memory = Memory()
 
     @property

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ...appraisal.doubts import warn_of_what_is_not_appraised
 from ...design.congested import CongestedSpace
 from ...design.decisions import DesignsLike, one_design
 from ...design.result import Result
@@ -246,6 +247,7 @@ def _warn_of_what_only_programmes_count(model: Model, projects: tuple[Project, .
         )
     if any(project.yearly_benefit for project in projects):
         warn("yearly_benefit plays no part in choosing by travel time; a programme counts it")
+    warn_of_what_is_not_appraised(model, projects, "choosing by travel time")
     if later := [p.name for p in projects if p.baseline and p.year is not None and not model.years]:
         assume(f"the trips have no year, so {listing(later)} of the baseline is taken as open")
     years = [(p.year, p.earliest_year, p.latest_year) for p in projects if not p.baseline]

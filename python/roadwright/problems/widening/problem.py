@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...appraisal.doubts import warn_of_what_is_not_appraised
 from ...assignment.cases import cases_of
 from ...design.congested import CongestedSpace, Part
 from ...design.decisions import one_design
@@ -106,6 +107,7 @@ class Widening(NetworkProblem):
         self._factor = None if cost_factor is None else number("cost_factor", cost_factor)
         if any(kind.elasticity for kind in model.classes.values()):
             warn("elasticity plays no part in widening: the trips stay as they are given")
+        warn_of_what_is_not_appraised(model, (), "widening")
         scenarios = model.whole_year(year)
         self.year = scenarios[0].year
 

@@ -39,6 +39,7 @@ ALIASES = {"program": "programme"}
 BRIEFLY = "--max-evaluations 5"
 # By command: arguments that make it print all the keys that it has.
 PRINTING_JSON = {
+    "appraise": "model.toml --plan plan.csv",
     "assign": "model.toml --year 2030 --counts counts.csv",
     "check": "model.toml",
     "demo": BRIEFLY,

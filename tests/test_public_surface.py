@@ -26,6 +26,8 @@ INTERNAL = {
         *("needed", "required_by", "with_prerequisites"),
     },
     "roadwright.Moves": {"in_batches", "joined"},
+    "roadwright.Programme": {"objectives"},
+    "roadwright.ProjectSelection": {"objectives"},
 }
 # By the command that solves it: a problem's arguments, with the files of TINY_MODEL.
 PROBLEMS = {

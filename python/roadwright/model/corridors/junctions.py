@@ -46,6 +46,7 @@ def known_street(roads: RoadMap, name: object, usable: Flags) -> Street:
     if not roads.streets:
         raise InputError(f"no street is named {quoted(str(name))}: the links have no column name")
     hint = _suggestion(name, roads.network.name[usable].tolist())
+    hint = hint or ". If another project adds it, name that project under requires"
     raise InputError(f"the network has no street named {quoted(str(name))}{hint}")
 
 

@@ -50,6 +50,15 @@ def test_columns_that_limits_name_are_not_warned_of(save, run):
         assert "the column 'note' is not read" in warning
 
 
+def test_a_speed_under_a_heading_of_another_unit_is_warned_of(save):
+    save("from,to,capacity,length,speed\n1,2,1000,5,60\n", "links.csv")
+    save("origin,destination,trips\n1,2,10\n", "trips.csv")
+    save("project,cost,action,from,to,speed_mph\nA,1,change,1,2,50\n", "p.csv")
+    model = '[network]\nlinks="links.csv"\n[[demand]]\nfile="trips.csv"\n[projects]\nfile="p.csv"\n'
+    with pytest.warns(InputWarning, match="'speed_mph' is read in the unit kph"):
+        rw.read_model(save(model + '[units]\nlength="km"\nspeed="kph"\n', "model.toml"))
+
+
 def test_a_baseline_project_needs_no_cost(save):
     (project,) = read_projects(save("project,cost,action,from,to,baseline\nA,,close,1,2,yes\n"))
     assert (project.baseline, project.cost) == (True, 0)

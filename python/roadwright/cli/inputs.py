@@ -23,6 +23,7 @@ from ..io.streets import holds_network, read_streets
 from ..model.count_sites import count_sites
 from ..model.demand import Demand
 from ..model.demand_parts import summed
+from ..model.effects import rate_columns
 from ..model.model import Model
 from ..model.network import Network
 from ..model.projects import Project
@@ -128,6 +129,7 @@ class Inputs:
     def projects(self, paths: Sequence[Path], model: Model | None = None) -> list[Project]:
         limits = model.limits if model else ()
         named = [heading for limit in limits for heading in (limit.sum, *limit.where)]
+        named += rate_columns(model.effects) if model else []
         return projects_from(list(map(self.source, paths)), self.ignore, named)
 
     def streets(self, path: Path) -> Streets:

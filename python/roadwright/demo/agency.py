@@ -93,7 +93,9 @@ def _write_all(folder: Path) -> None:
 def _write_shapefile(path: Path, kind: str, shapes: Any, fields: dict[str, Any]) -> None:
     from pyogrio.raw import write  # type: ignore[import-untyped]
 
-    cells = [own.astype(object) if own.dtype.kind == "U" else own for own in fields.values()]
+    cells = [
+        field.astype(object) if field.dtype.kind == "U" else field for field in fields.values()
+    ]
     write(str(path), shapes, cells, list(fields), geometry_type=kind, crs="EPSG:4326")
 
 

@@ -75,7 +75,9 @@ class ModelFile:
         stages, limits = self._listed("stages", Stage), self._listed("limits", Limit)
         with keeping_journal() as read:
             projects = self._projects()
-        warn_of_other_units(read.headings, time=network.units.time, length=units.length)
+        warn_of_other_units(
+            read.headings, time=network.units.time, length=units.length, speed=units.speed
+        )
         counts, zones = self._counts(), self._zones()
         with self._naming(""):
             model = Model(

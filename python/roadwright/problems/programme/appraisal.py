@@ -2,54 +2,73 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from ... import _core
+from ...appraisal.accounts import Accounts
 from ...appraisal.project_costs import ProjectCosts
 from ...appraisal.valuation import Valuation
-from ...design.decisions import Designs
+from ...design.problem import Problem
 from ...evaluation.evaluator import Batch, Evaluator
+from ...evaluation.objectives import OutcomeEvaluator
+from ...model.model import Model
 from ...support.arrays import Floats
-from ..projects.appraisal import Appraiser, Trial, ratios
-from ..projects.appraisal_table import Columns
+from ..projects.appraisal import Appraiser, Trial
+from ..projects.appraisal_table import Columns, ratios
 from .evaluator import ProgrammeEvaluator
-from .problem import Programme
+from .inclusion import inclusion_columns
+from .stages import StagedDecisions
+from .valuing import valued
 
 
 class ProgrammeAppraiser(Appraiser):
     def __init__(
         self,
-        problem: Programme,
-        design: ArrayLike,
+        problem: Problem,
+        model: Model,
+        plan: Floats,
         evaluator: Evaluator,
         batch: Callable[[], Batch],
     ) -> None:
         assert isinstance(evaluator, ProgrammeEvaluator)
-        self._stages, self._timeline = problem.decisions, problem.timeline
-        self._programmes = evaluator
-        super().__init__(problem, design, evaluator, batch, work=problem.space.size)
+        assert isinstance(problem.decisions, StagedDecisions)
+        self._stages, self._programmes = problem.decisions, evaluator
+        self._timeline = timeline = evaluator.timeline
+        self._costs = ProjectCosts(timeline.calendar, timeline.projects)
+        super().__init__(problem, model, self._paid_for(plan), evaluator, batch)
 
-    def terms(self, options: Designs) -> Columns:
+    def objectives(self, plans: Floats, evaluator: OutcomeEvaluator) -> Floats:
+        assert isinstance(evaluator, ProgrammeEvaluator)
+        return evaluator.objectives(self._paid_for(plans), self.batch())
+
+    def year(self, paid: float) -> int:
+        return int(paid)
+
+    def terms(self, when: Floats) -> Columns:
+        """A project that is left out has no year."""
+        opens = self._timeline.opening_years(when).clip(min=self._timeline.calendar.years[0])
+        years, is_there = when.astype(np.int64), self.chosen | self._stages.baseline
         return {
-            "stage": options.astype(np.intp),
-            "year": self._stages.years[options - 1],
-            "opens": self._stages.opening_years(options)
-            .clip(min=self._timeline.calendar.years[0])
-            .astype(np.int64),
-            **super().terms(options),
-            "present_cost": self._present_costs(options),
+            "stage": self._stages.options_in(when).astype(np.intp),
+            "year": np.where(self.chosen, years.astype(object), None),  # type: ignore[call-overload]
+            "opens": np.where(is_there, opens.astype(np.int64).astype(object), None),  # type: ignore[call-overload]
+            "judged_in": years,
+            **super().terms(when),
+            "present_cost": self._present_costs(when),
         }
 
-    def benefits(self, options: Designs, gains: Floats) -> Floats:
-        return gains + self._present_costs(options)
+    def benefits(self, when: Floats, gains: Floats) -> Floats:
+        return gains + self._present_costs(when)
 
-    def worth(self, options: Designs, trial: Trial, gains: Floats) -> dict[str, Floats]:
+    def worth(self, when: Floats, trial: Trial, gains: Floats) -> dict[str, Floats]:
         """The hours are those of the last forecast year that counts, once all is open."""
-        calendar, benefits = self._timeline.calendar, self.benefits(options, gains)
+        calendar, benefits = self._timeline.calendar, self.benefits(when, gains)
         last = calendar.forecast_of == np.flatnonzero(calendar.shares.any(axis=0))[-1]
-        sets = (np.vstack(trial) != 0) | self._timeline.baselines[last.argmax()]
+        sets = (np.vstack(trial) < math.inf) | self._timeline.baselines[last.argmax()]
         wanted = np.tile(last, (len(sets), 1))
         self._programmes.figures.solve(sets, wanted, self.batch(), Valuation.hours)
         hours = self._programmes.figures.known(sets, wanted, Valuation.hours)[:, last.argmax()]
@@ -59,34 +78,47 @@ class ProgrammeAppraiser(Appraiser):
             "hours_saved": saved,
             "benefit": benefits,
             "net_value": gains,
-            "ratio": ratios(benefits, self._present_costs(options)),
+            "ratio": ratios(benefits, self._present_costs(when)),
         }
 
-    def years(self) -> Columns:
-        calendar, paid = self._timeline.calendar, self._timeline.paid[self.design]
-        accounts = self._programmes.plans.accounts(paid, self.batch())
+    def by_stage(self) -> Columns:
+        years = self._stages.years.tolist()
+        values = {f"net_value_{year}": self.gains[:, at] for at, year in enumerate(years, 1)}
+        return values | inclusion_columns(self, self._programmes)
+
+    def accounts(self) -> tuple[Accounts | None, Columns]:
+        calendar, accounts = self._timeline.calendar, None
+        with suppress(_core.Stopped):
+            accounts = valued(self.problem, self.plan, self._programmes, self.batch).accounts
         unknown = np.full(len(calendar.years), np.nan)
-        costs = ProjectCosts(calendar, self._timeline.projects).streams(paid)
         streams = (
             accounts.streams
             if accounts
-            else {kind: money.sum(axis=0) for kind, money in costs.items()}
+            else {kind: money.sum(axis=0) for kind, money in self._costs.streams(self.plan).items()}
         )
-        travel = streams.get("time", unknown) + streams.get("operating", unknown)
         net = np.sum(list(streams.values()), axis=0) if accounts else unknown
-        return {
+        years: Columns = {
             "year": calendar.years,
             "discount_factor": calendar.discount,
             "spending": 0.0 - streams["capital"],
             "hours_saved": accounts.before["hours"] - accounts.after["hours"]
             if accounts
             else unknown,
-            "travel_benefit": travel,
+            "travel_benefit": streams.get("time", unknown) + streams.get("operating", unknown),
             "other_benefit": streams["other"],
             "net_benefit": net,
             "present_value": net * calendar.discount,
             "cumulative_present_value": np.cumsum(net * calendar.discount),
         }
+        for kind in ("time", "operating", *self.model.effects, *self._costs.streams(self.plan)):
+            is_known = kind in streams and (accounts or kind != "works")
+            years[f"{kind}_stream" if kind in years else kind] = (
+                streams[kind] + 0.0 if is_known else unknown
+            )
+        return accounts, years
 
-    def _present_costs(self, options: Designs) -> Floats:
-        return np.asarray(self._timeline.present_costs[self.everyone, options])
+    def _present_costs(self, when: Floats) -> Floats:
+        return self._costs.present(self._paid_for(when))[0]
+
+    def _paid_for(self, plans: Floats) -> Floats:
+        return np.where(self._stages.baseline, math.inf, plans)

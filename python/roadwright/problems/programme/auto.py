@@ -9,9 +9,9 @@ from ...heuristics.surrogate.method import MAX_DECISIONS
 from ...search.method import Method
 from ...search.search import Search
 from .evaluator import evaluator_of
-from .exact import MAX_SETS, count_sets, prove
 from .guided import Guided
 from .problem import Programme
+from .proof import MAX_SETS, count_sets, prove
 from .ranking import ranked, sets_to_rank
 
 # Work is counted in links times origins, as a clock would make results differ from run to run.
@@ -43,7 +43,7 @@ class AutoProgramme(Method):
         )
         if sets <= at_once:
             ranked(search)
-            prove(search, problem)
+            prove(search, decisions)
             return
         if 0 < count <= MAX_DECISIONS:
             _guide(search, problem, work)
@@ -53,7 +53,7 @@ class AutoProgramme(Method):
         if sets > in_reach and (search.has_limit or work * count**2 <= _THOROUGH):
             descend(search, search.best_design)
         if sets <= in_reach:
-            prove(search, problem)
+            prove(search, decisions)
 
 
 def _guide(search: Search, problem: Programme, work: int) -> None:

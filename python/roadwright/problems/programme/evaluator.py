@@ -22,9 +22,10 @@ from ...evaluation.objectives import OutcomeEvaluator
 from ...search.limits import LimitReached
 from ...search.search import Search
 from ...support.arrays import Designs, Flags, Floats
+from ..projects.decisions import options_of
 from .old_checkpoints import migrated
 from .open_sets import distinct_requests
-from .plans import PlanValuer, paid_years, stages_drawn_on
+from .plans import PlanValuer, paid_years
 from .result import ProgrammeResult
 from .timeline import Timeline
 from .yearly import YearlyFigures
@@ -94,7 +95,7 @@ class ProgrammeEvaluator(OutcomeEvaluator):
     def objectives(self, paid: Floats, batch: Batch) -> Floats:
         """As `evaluate`, for a matrix of plans in any years. Those in stages' years are quicker."""
         values, deadline = np.full(len(paid), math.nan), time.perf_counter() + batch.seconds
-        designs = stages_drawn_on(self.timeline, paid)
+        designs = options_of(self.timeline.paid, paid)
         is_staged = (self.timeline.paid[designs] == paid).all(axis=1)
         self.evaluate(designs[is_staged], found := values[is_staged], batch)
         values[is_staged], others = found, np.flatnonzero(~is_staged)

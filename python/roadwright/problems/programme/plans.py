@@ -14,7 +14,7 @@ from ...appraisal.valuation import Item, Valuation
 from ...errors import InputError
 from ...evaluation.evaluator import Batch
 from ...support.arguments import whole_number
-from ...support.arrays import Designs, Flags, Floats
+from ...support.arrays import Flags, Floats
 from ..projects.plans import Plan, places_in
 from .timeline import Timeline
 from .yearly import YearlyFigures
@@ -49,12 +49,6 @@ def plan_of(timeline: Timeline, paid: Floats) -> dict[str, int]:
     """In order of time."""
     order = np.argsort(paid, kind="stable")[: np.count_nonzero(paid < math.inf)]
     return {timeline.projects[at].name: int(paid[at]) for at in order.tolist()}
-
-
-def stages_drawn_on(timeline: Timeline, paid: Floats) -> Designs:
-    """By project: the latest stage at or before its year, or else the first."""
-    stages = np.searchsorted(timeline.paid[1:], paid, side="right").clip(min=1)
-    return np.where(paid < math.inf, stages, 0).astype(np.uint8)
 
 
 class PlanValuer:

@@ -7,7 +7,7 @@ import math
 import os
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -33,11 +33,13 @@ from ...model.projects import Project
 from ...support.arguments import require_type, thread_count, whole_number
 from ...support.arrays import Flags, Floats, Indices
 from ...support.text import amount
+from ..projects.appraisal_table import AppraisalTable
 from ..projects.building import built_network
 from ..projects.links import with_works
 from ..projects.plans import Plan, one_plan, plans_in
 from ..projects.problem import candidates, laid_out
 from ..projects.space import designed_model
+from .appraisal import ProgrammeAppraiser
 from .checks import (
     checked_terms,
     tell_of_inflated_limits,
@@ -46,14 +48,11 @@ from .checks import (
 )
 from .doing_nothing import served_doing_nothing
 from .evaluator import ProgrammeEvaluator
-from .plans import paid_years, plan_of, stages_drawn_on
+from .plans import paid_years, plan_of
 from .result import ProgrammeResult
 from .stages import StagedDecisions, funded
 from .timeline import Timeline
 from .valuing import valued
-
-if TYPE_CHECKING:
-    from ..projects.appraisal_table import AppraisalTable
 
 
 class Programme(NetworkProblem):
@@ -213,7 +212,8 @@ class Programme(NetworkProblem):
         executor: Any = None,
         progress: Callable[[int], object] | None = None,
     ) -> AppraisalTable:
-        """What each candidate is worth, alone and given the rest of a programme.
+        """What each candidate is worth, alone and given the rest of a programme or a plan, why it
+        is in or out, and what it would take to get in.
 
         No equilibrium of an earlier search is solved again. What `seconds` do not allow is NaN.
 
@@ -221,13 +221,10 @@ class Programme(NetworkProblem):
             checkpoint, executor: As for `solve`.
             progress: Called now and then with the number of equilibria solved.
         """
-        from .appraisal import ProgrammeAppraiser
-
+        paid = self._paid_in_one(design)
         resources = Resources(threads, seconds, checkpoint, executor, progress)
         with resources.evaluating(self.informed()) as (evaluator, batch):
-            return ProgrammeAppraiser(
-                self, self.decisions.checked(design), evaluator, batch
-            ).table()
+            return ProgrammeAppraiser(self, self.model, paid, evaluator, batch).table()
 
     def revised(self, **changes: Any) -> Programme:
         """The programme of `model.replace(**changes)`. It keeps the equilibria that still hold,
@@ -315,7 +312,7 @@ class Programme(NetworkProblem):
     def spending_by_stage(self, design: DesignsLike) -> dict[str, str]:
         """In words, by a label for each stage, and in the money of the year of payment."""
         paid, terms, carried, told = self._paid_in_one(design), self.terms, 0.0, {}
-        drawn_on = stages_drawn_on(self.timeline, paid)
+        drawn_on = self.decisions.options_in(paid)
         for number, stage in enumerate(self.stages, 1):
             years, costs = paid[drawn_on == number], self.decisions.costs[drawn_on == number, 1]
             spent = float(costs @ (1.0 + terms.inflation) ** (years - terms.base_year))

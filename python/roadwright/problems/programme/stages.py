@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ from ...model.parts import Appraisal, Stage
 from ...model.projects import Project
 from ...support.arrays import Flags, Floats, Indices, frozen
 from ...support.text import amount, listing
+from ...tables.columns import keyword
 from ..projects.decisions import ProjectDecisions, candidate_costs
 
 
@@ -72,7 +73,7 @@ class StagedDecisions(ProjectDecisions):
         )
 
     def with_budget(self, budget: float | str | None) -> StagedDecisions:
-        stages = funded(self._stages, self._projects, math.inf if budget is None else budget)
+        stages = funded(self._stages, self.projects, math.inf if budget is None else budget)
         return self._remade(stages, self.included, self.excluded)
 
     def restricted(self, include: Collection[str], exclude: Collection[str]) -> StagedDecisions:
@@ -85,15 +86,24 @@ class StagedDecisions(ProjectDecisions):
     def unrestricted(self) -> StagedDecisions:
         return self._remade(self._stages, (), ())
 
+    def including(self, project: int, cost: float | None = None) -> StagedDecisions:
+        """The same, in which a project must be built, and perhaps has another cost."""
+        projects, included = list(self.projects), (*self.included, self.names[project])
+        if cost is not None:
+            projects[project] = replace(projects[project], cost=cost)
+        terms = self._stages, self._terms, self._limits
+        return StagedDecisions(projects, *terms, include=included, exclude=self.excluded)
+
+    def cost_slopes(self, project: int) -> Floats:
+        """By row of `sums` and option: what it gains for each unit of the project's cost."""
+        counts = np.sign(self.sums.amounts[:, project]) * self._is_of_cost
+        return np.asarray(counts[:, None] * self.sums.weights)
+
     def spending(self, designs: ArrayLike) -> Floats:
         """By design and stage: what is paid in it, at constant prices."""
         designs, costs = as_designs(self, designs), self.costs[:, 1]
         stages = range(1, len(self.budgets) + 1)
         return np.stack([(designs == stage) @ costs for stage in stages], axis=-1)
-
-    def paid_years(self, designs: ArrayLike) -> Floats:
-        """By design and project: the year of its stage; `inf` for one that is not paid for."""
-        return np.asarray(np.append(math.inf, self.years)[as_designs(self, designs)])
 
     def opening_years(self, designs: ArrayLike) -> Floats:
         """By design and project; `inf` for one that is not built."""
@@ -153,6 +163,21 @@ class StagedDecisions(ProjectDecisions):
             rules = np.arange(len(rows)) + np.repeat(last - np.cumsum(counts), counts)
         return result.reshape(designs.shape)
 
+    def _years_of_options(self) -> Floats:
+        return np.append(math.inf, self.years)
+
+    def _budget_clauses(self) -> list[str]:
+        inflated = " at the prices of the day" if self._terms.inflation else ""
+        return [
+            f"the budgets up to {year} are {{}} short with carry-over{inflated}"
+            if self.carry_over and stage
+            else f"the budget of {year} is {{}} short{inflated}"
+            for stage, year in enumerate(self.years.tolist())
+        ]
+
+    def _excesses(self, paid: Floats) -> Floats:
+        return self._totals_in(paid) - self.sums.most
+
     def _option_in(self, project: int, year: int | None) -> int:
         if year not in (years := self.years.tolist()):
             raise InputError(
@@ -172,7 +197,7 @@ class StagedDecisions(ProjectDecisions):
         self, stages: Sequence[Stage], include: Collection[str], exclude: Collection[str]
     ) -> StagedDecisions:
         return StagedDecisions(
-            self._projects, stages, self._terms, self._limits, include=include, exclude=exclude
+            self.projects, stages, self._terms, self._limits, include=include, exclude=exclude
         )
 
     def _prices_in(self, years: ArrayLike) -> Floats:
@@ -187,7 +212,7 @@ class StagedDecisions(ProjectDecisions):
         super()._settle_rules()
 
     def _timing_rules(self) -> Iterator[Restriction]:
-        for at, project in enumerate(self._projects):
+        for at, project in enumerate(self.projects):
             if project.baseline:
                 yield self._forbidding(at, "is in the baseline, and so is not paid for")
                 continue
@@ -209,10 +234,10 @@ class StagedDecisions(ProjectDecisions):
         return _Window(project, options, rule, f"but it {reason}", earliest, latest)
 
     def _bounded_sums(self) -> Iterator[BoundedSum]:
-        """Also notes which of them are money."""
+        """Also notes which of them are money, and which sum the projects' costs."""
         inflated = " at the prices of the day" if self._terms.inflation else ""
         options, prices = np.arange(len(self.years) + 1), np.append(0, self.prices)
-        self._is_money = [True] * len(self.years)
+        self._is_money, self._is_of_cost = [True] * len(self.years), [True] * len(self.years)
         for stage, year in enumerate(self.years.tolist(), 1):
             first = 1 if self.carry_over else stage
             budget = float(self.budgets[first - 1 : stage].sum())
@@ -238,19 +263,27 @@ class StagedDecisions(ProjectDecisions):
             weights = counts * (prices if limit.money else np.sign(prices))
             for row in self._sums_of(limit, weights, inflated * limit.money):
                 self._is_money.append(limit.money)
+                self._is_of_cost.append(keyword(limit.sum) == "cost")
                 yield row
 
     def _breaches(self, design: Designs) -> Iterator[str]:
         return self._breaches_in(self.paid_years(design))
 
     def _breaches_in(self, paid: Floats) -> Iterator[str]:
-        is_paid, names = np.isfinite(paid), self.names
+        yield from self.sums.breaches(self._totals_in(paid))
+        yield from self._broken_ties_in(paid)
+
+    def _totals_in(self, paid: Floats) -> Floats:
+        is_paid = np.isfinite(paid)
         stage = np.searchsorted(self.years, paid, side="right").clip(min=1)
         stage_years = self.years[stage - 1]
         # From the prices of its stage's year to those of its own.
         rise = self._prices_in(np.where(is_paid, paid, stage_years)) / self.prices[stage - 1]
         shares = self.sums.weights[:, stage * is_paid] * rise ** np.c_[self._is_money]
-        yield from self.sums.breaches((self.sums.amounts * shares).sum(axis=1))
+        return np.asarray((self.sums.amounts * shares).sum(axis=1))
+
+    def _broken_ties_in(self, paid: Floats) -> Iterator[str]:
+        is_paid, names = np.isfinite(paid), self.names
         for at in np.flatnonzero(paid < self.years[0]):
             yield f"pays for {names[at]} in {paid[at]:g}, before the first stage, {self.years[0]}"
         yield from self._broken_ties(is_paid & ~self.baseline)

@@ -20,7 +20,7 @@ from ...search.search import Search
 from ...support.arrays import Floats
 from ..projects.plans import PLAN
 from .evaluator import ProgrammeEvaluator
-from .plans import plan_of, stages_drawn_on
+from .plans import plan_of
 from .result import ProgrammeResult
 from .stages import StagedDecisions
 
@@ -38,7 +38,7 @@ def valued(
 ) -> ProgrammeResult:
     """`paid` is by project, as `paid_years` gives it."""
     began, decisions = time.perf_counter(), cast(StagedDecisions, problem.decisions)
-    design, named = stages_drawn_on(evaluator.timeline, paid), plan_of(evaluator.timeline, paid)
+    design, named = decisions.options_in(paid), plan_of(evaluator.timeline, paid)
     broken = tuple(decisions.broken_rules(paid))
     evaluator.plans.accounts(paid, batch())
     both = np.array([np.full(len(paid), math.inf), paid])

@@ -1,77 +1,90 @@
-"""What each candidate is worth: alone, given the rest of a design, and beside each other one."""
+"""What each candidate is worth: alone, given the rest of a plan, and beside each other one.
+
+Here a *plan* is an array of the year in which each project is paid for, or `inf`. Where there are
+no stages, that year is 0.
+"""
 
 from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ... import _core
-from ...design.decisions import Designs, DesignsLike, one_design
+from ...appraisal.accounts import Accounts
+from ...appraisal.reasons import Offer, Voice, why_in, why_out
+from ...appraisal.spending import attribute_columns, spending_by_column
+from ...design.decisions import Designs
 from ...design.problem import Problem
 from ...design.result import Result
+from ...evaluation.equilibria import objective_error
 from ...evaluation.evaluator import Batch, Evaluator
-from ...evaluation.stacking import Cached
+from ...evaluation.objectives import OutcomeEvaluator
 from ...heuristics.ranking import Ranking
+from ...model.model import Model
 from ...search.limits import LimitReached
 from ...search.run import begin
 from ...search.search import Search
-from ...support.arrays import Flags, Floats, Indices
+from ...support.arrays import Floats, Indices
 from ...support.text import listing
 from .appraisal_table import BASELINE, AppraisalTable, Columns
+from .appraisal_table import ratios as ratios
 from .decisions import ProjectDecisions
 
 # Links times origins times pairs. Where all pairs would take more, the likeliest are tried.
 _WORK_ON_PAIRS = 100_000_000
 _MOST_PAIRS_TRIED = 2000
 _MOST_PAIRS_LISTED = 100
-# A gain below this share of the objective may be the equilibrium's own error.
-_NOISE = 1e-8
 # An interaction below this share of the two projects' benefits is not worth a row.
 _SLIGHT = 1e-3
 
 
 class Trial(NamedTuple):
-    """By row: a design without a project, and the same with it."""
+    """By row: a plan without a project, and the same with it."""
 
-    before: Designs
-    after: Designs
+    before: Floats
+    after: Floats
 
 
 class Appraiser(ABC):
     """Solves what matters most first, since the time may run out.
 
-    A *gain* is a fall in the objective. `work` is that of a design, as links times origins.
+    A *gain* is a fall in the objective.
 
     Attributes:
         unit: What one unit of the objective is in the table's unit of benefit.
+        design: The plan's options: the stage whose budget each project draws on.
+        gains: By project and option: its gain given the rest; NaN where it may not take the option.
     """
+
+    unit = 1.0
 
     def __init__(
         self,
         problem: Problem,
-        design: DesignsLike,
+        model: Model,
+        plan: Floats,
         evaluator: Evaluator,
         batch: Callable[[], Batch],
-        *,
-        work: int,
-        unit: float = 1.0,
     ) -> None:
-        self.batch, self.unit, self._work = batch, unit, work
         assert isinstance(problem.decisions, ProjectDecisions)
-        self._problem, self._decisions = problem, problem.decisions
-        self.design = one_design(self._decisions, design)
-        self._evaluator, self._cache = evaluator, Cached(evaluator)
-        self.everyone = np.arange(len(self.design))
+        assert isinstance(evaluator, OutcomeEvaluator)
+        self.problem, self.model, self.plan, self.batch = problem, model, plan, batch
+        self._decisions, self._evaluator = problem.decisions, evaluator
+        self._nothing = self._decisions.paid_years(self._decisions.nothing())
+        self.design, self.chosen = self._decisions.options_in(plan), plan != self._nothing
+        self.everyone = np.arange(len(plan))
         self._names = np.array(self._decisions.names, dtype=object)
-        self._objective = float(self._values(self.design[None])[0])
-        self._noise = _NOISE * abs(self._objective) if math.isfinite(self._objective) else 0.0
+        self.objective = float(self._values(plan[None])[0])
+        self.voice = Voice(model.units.currency, self._error_of(evaluator))
+        self.gains = np.full(self._decisions.costs.shape, math.nan)
         # By project and other: whether it requires that one, however indirectly, or is its rival.
-        self._needs = np.zeros((len(self.design),) * 2, dtype=bool)
+        self._needs = np.zeros((len(plan),) * 2, dtype=bool)
         self._needs[tuple(self._decisions.requires.T)] = True
         for middle in np.unique(self._decisions.requires[:, 0]):
             self._needs[self._needs[:, middle]] |= self._needs[middle]
@@ -80,83 +93,132 @@ class Appraiser(ABC):
             self._rivals[np.ix_(group, group)] = group[:, None] != group
 
     @abstractmethod
-    def worth(self, options: Designs, trial: Trial, gains: Floats) -> dict[str, Floats]:
+    def objectives(self, plans: Floats, evaluator: OutcomeEvaluator) -> Floats:
+        """NaN where the time does not suffice."""
+
+    @abstractmethod
+    def worth(self, when: Floats, trial: Trial, gains: Floats) -> dict[str, Floats]:
         """The columns that say what each project does in its trial. One is named `ratio`."""
 
     @abstractmethod
-    def benefits(self, options: Designs, gains: Floats) -> Floats:
+    def benefits(self, when: Floats, gains: Floats) -> Floats:
         """By project: its gain before what it costs, in the unit of the table."""
 
-    def terms(self, options: Designs) -> Columns:
+    def terms(self, when: Floats) -> Columns:
         """The columns that say on what terms each project is judged."""
-        return {"cost": self._decisions.costs[self.everyone, options]}
+        return {"cost": self._decisions.costs[:, 1].copy()}
 
-    def years(self) -> Columns:
+    def by_stage(self) -> Columns:
+        """The further columns of the projects that only a programme has."""
         return {}
 
+    def accounts(self) -> tuple[Accounts | None, Columns]:
+        """With the table of years."""
+        return None, {}
+
+    def year(self, paid: float) -> int | None:
+        return None
+
     def table(self) -> AppraisalTable:
-        years, chosen = self.years(), self.design != self._decisions.nothing()
-        # By project and option: the gain given the rest, and whether the rules allow that.
-        gains = np.full(self._decisions.costs.shape, math.nan)
-        fits = np.zeros(gains.shape, dtype=bool)
-        own = self._trial(np.flatnonzero(chosen), self.design[chosen], self.design)
-        gains[chosen, self.design[chosen]] = self._gains(own)
+        accounts, years = self.accounts()
+        kept, errors = self._gains_of_the_chosen()
         ranking = self._ranking()
-        for option in range(1, self._decisions.costs.shape[1]):
-            options = np.full(np.count_nonzero(~chosen), option, dtype=np.uint8)
-            trial = self._trial(np.flatnonzero(~chosen), options, self.design)
-            gains[~chosen, option] = self._gains(trial)
-            fits[~chosen, option] = self._decisions.has_room_for(trial.after)
-        # A project is judged only in the stages that it may take.
-        gains[~self._decisions.permitted & ~chosen[:, None]] = -math.inf
-        options = np.where(np.isnan(gains), -math.inf, gains)[:, 1:].argmax(axis=1) + 1
-        options = np.where(chosen, self.design, options).astype(np.uint8)
-        columns: Columns = {"project": self._names, "chosen": chosen, **self.terms(options)}
+        offers = self._offers()
+        is_on_time = self.chosen & (self._decisions.paid_years(self.design) == self.plan)
+        self.gains[is_on_time, self.design[is_on_time]] = kept[is_on_time]
+        # A project that is left out is judged in its best stage.
+        best = np.where(np.isnan(self.gains), -math.inf, self.gains)[:, 1:].argmax(axis=1) + 1
+        when = np.where(self.chosen, self.plan, self._decisions.paid_years(best.astype(np.uint8)))
+        columns: Columns = {"project": self._names, "chosen": self.chosen, **self.terms(when)}
         benefits = []
-        for suffix, rest in (("alone", self._decisions.nothing()), ("given_rest", self.design)):
-            trial = self._trial(self.everyone, options, rest)
+        for suffix, rest in (("alone", self._nothing), ("given_rest", self.plan)):
+            trial = self.trial(self.everyone, when, rest)
             found = self._gains(trial)
-            benefits.append(self.benefits(options, found))
-            worth = self.worth(options, trial, found)
+            found = np.where(self.chosen, kept, found) if rest is self.plan else found
+            benefits.append(self.benefits(when, found))
+            worth = self.worth(when, trial, found)
             columns |= {f"{name}_{suffix}": column for name, column in worth.items()}
-        ruled_out = self._decisions.shut_out()
-        ruled_out |= dict.fromkeys(np.flatnonzero(self._decisions.baseline).tolist(), BASELINE)
-        reasons = [
-            ruled_out.get(at) or self._reason(at, gains[at, 1:], fits[at, 1:])
-            for at in range(len(chosen))
-        ]
-        columns["reason"] = np.array(reasons, dtype=object)
-        return AppraisalTable(columns, self._pairs(options, *benefits), years, ranking)
+        verdicts = list(self._verdicts(offers, kept, errors))
+        for at, name in enumerate(("reason", "explanation")):
+            columns[name] = np.array([verdict[at] for verdict in verdicts], dtype=object)
+        columns |= self.by_stage()
+        projects, summed = self._decisions.projects, [limit.sum for limit in self.model.limits]
+        return AppraisalTable(
+            columns | attribute_columns(projects, columns),
+            self._pairs(when, *benefits),
+            years,
+            ranking,
+            accounts,
+            spending_by_column(projects, self.chosen, summed),
+        )
 
-    def _values(self, designs: Designs) -> Floats:
-        values = np.full(len(designs), math.nan)
-        if len(designs):
+    def trial(self, projects: Indices, when: Floats, rest: Floats) -> Trial:
+        """Each project joins the rest in place of its rivals, after all that it requires. If the
+        rest has it in that year already, nothing else changes."""
+        decisions, rows, needs = self._decisions, np.arange(len(projects)), self._needs[projects]
+        after = np.tile(rest, (len(projects), 1))
+        after[rows, projects] = when
+        wanted = decisions.options_in(after)
+        staged = decisions.with_requirements(wanted)
+        opens = after + [project.build_years for project in decisions.projects]
+        moves = needs & ((staged != wanted) | (opens > opens[rows, projects][:, None]))
+        after = np.where(moves, decisions.paid_years(staged), after)
+        after[self._rivals[projects] | (needs @ self._rivals)] = math.inf
+        after[rows, projects] = when
+        after[rest[projects] == when] = rest
+        before = after.copy()
+        before[rows, projects] = math.inf
+        return Trial(before, after)
+
+    def _error_of(self, evaluator: OutcomeEvaluator) -> float:
+        size = abs(self.objective) if math.isfinite(self.objective) else 0.0
+        return objective_error(evaluator.equilibria.accuracy.plain) * size
+
+    def _values(self, plans: Floats, evaluator: OutcomeEvaluator | None = None) -> Floats:
+        if len(plans):
             with suppress(_core.Stopped):
-                self._cache.evaluate(designs, values, self.batch())
-        return values
+                return self.objectives(plans, evaluator or self._evaluator)
+        return np.full(len(plans), math.nan)
 
-    def _gains(self, trial: Trial) -> Floats:
-        both = np.stack(trial, axis=1).reshape(2 * len(trial.after), len(self.design))
-        before, after = self._values(both).reshape(-1, 2).T
+    def _gains(self, trial: Trial, evaluator: OutcomeEvaluator | None = None) -> Floats:
+        both = np.stack(trial, axis=1).reshape(2 * len(trial.after), len(self.plan))
+        before, after = self._values(both, evaluator).reshape(-1, 2).T
         with np.errstate(invalid="ignore"):
             return np.asarray(before - after)
 
-    def _trial(self, projects: Indices, options: Designs, rest: Designs) -> Trial:
-        """Each project joins the rest in place of its rivals, after all that it requires."""
-        rows, needs = np.arange(len(projects)), self._needs[projects]
-        wanted = np.tile(rest, (len(projects), 1))
-        wanted[rows, projects] = options
-        after = np.where(needs, self._decisions.with_requirements(wanted), wanted)
-        after[self._rivals[projects] | (needs @ self._rivals)] = 0
-        after[rows, projects] = options
-        before = after.copy()
-        before[rows, projects] = 0
-        return Trial(before, after)
+    def _gains_of_the_chosen(self) -> tuple[Floats, Floats]:
+        """By project, with their errors. A search keeps a project of slight gain only if far
+        tighter equilibria confirm it, so those settle it here too."""
+        gains, errors = np.full(len(self.plan), math.nan), np.full(len(self.plan), self.voice.error)
+        projects = np.flatnonzero(self.chosen)
+        gains[projects] = self._gains(self.trial(projects, self.plan[projects], self.plan))
+        if len(slight := np.flatnonzero((abs(gains) <= errors) & (gains != 0))):
+            with self._evaluator.tighter() as tight:
+                found = self._gains(self.trial(slight, self.plan[slight], self.plan), tight)
+                settled = slight[~np.isnan(found)]
+                gains[settled], errors[settled] = found[~np.isnan(found)], self._error_of(tight)
+        return gains, errors
+
+    def _offers(self) -> list[list[Offer]]:
+        """By project, for each stage that it may take. Fills in the `gains`."""
+        decisions, offers = self._decisions, [list[Offer]() for _ in self.plan]
+        for option in range(1, decisions.costs.shape[1]):
+            when = decisions.paid_years(np.full(len(self.plan), option, dtype=np.uint8))
+            may = decisions.permitted[:, option] & ~decisions.baseline & (when != self.plan)
+            trial = self.trial(projects := np.flatnonzero(may), when[projects], self.plan)
+            self.gains[projects, option] = self._gains(trial)
+            values = self._values(trial.after).tolist()
+            obstacles = decisions.obstacles(self.plan, trial.after)
+            for at, value, found in zip(projects.tolist(), values, obstacles, strict=True):
+                # Where both strand trips, the change leaves them so.
+                gain = -math.inf if value == math.inf else self.objective - value
+                offers[at].append(Offer(self.year(when[at]), gain, found))
+        return offers
 
     def _ranking(self) -> Result | None:
         threads, seconds = self.batch().threads, self.batch().seconds
         search = Search(
-            self._problem,
+            self.problem,
             time_limit=seconds if math.isfinite(seconds) else None,
             threads=threads or None,
             evaluator=self._evaluator,
@@ -167,40 +229,81 @@ class Appraiser(ABC):
             return search.result("ranking")
         return None
 
-    def _reason(self, project: int, gains: Floats, fits: Flags) -> str:
-        """Why it is left out. `gains` and `fits` are by the options that build it."""
-        if self.design[project]:
-            return ""
+    def _verdicts(
+        self, offers: list[list[Offer]], kept: Floats, errors: Floats
+    ) -> Iterator[tuple[str, str]]:
+        """By project: the `reason` and the `explanation`."""
+        decisions, shut_out = self._decisions, self._decisions.shut_out()
+        is_built = self.plan < math.inf
+        for at, project in enumerate(decisions.projects):
+            if project.baseline:
+                opens = decisions.baseline_opens[at]
+                when = f" from {opens:g}" if math.isfinite(opens) else ""
+                yield BASELINE, f"It is in the baseline, so it is there{when} whatever is decided."
+            elif self.chosen[at]:
+                yield "", self._why_in(at, offers[at], kept[at], errors[at])
+            elif project.name in decisions.excluded:
+                yield shut_out[at], "It is excluded on request."
+            elif at in shut_out:
+                yield shut_out[at], f"It can never be built: {shut_out[at]}."
+            else:
+                rivals = self._rivals[at] | self._rivals[self._needs[at]].any(axis=0)
+                missing = self._names[self._needs[at] & ~is_built].tolist()
+                displaced = self._names[rivals & is_built].tolist()
+                sentence = why_out(self.voice, offers[at], rivals=displaced, missing=missing)
+                if not decisions.permitted[at, 0]:
+                    duty = self._duty(at)
+                    sentence = f"It {duty}, yet left out; {sentence[0].lower()}{sentence[1:]}"
+                    sentence = sentence.replace(", and no rule keeps it out", "")
+                yield self._reason(at, offers[at]), sentence
+
+    def _duty(self, project: int) -> str:
+        if self._decisions.projects[project].committed:
+            return "is committed"
+        return "is included on request" * (self._names[project] in self._decisions.included)
+
+    def _why_in(self, project: int, moves: list[Offer], gain: float, error: float) -> str:
+        without = np.where(self.everyone == project, math.inf, self.plan)
+        one, other = self._decisions.requires.T
+        return why_in(
+            replace(self.voice, error=error),
+            self.year(self.plan[project]),
+            gain,
+            [move for move in moves if move.gain > self.voice.error],
+            duty=self._duty(project),
+            dependants=self._names[one[(other == project) & self.chosen[one]]].tolist(),
+            without=self._decisions.obstacles(self.plan, without[None])[0],
+        )
+
+    def _reason(self, project: int, offers: list[Offer]) -> str:
+        """Why it is left out, in a few words."""
         if len(rivals := self._names[self._rivals[project] & (self.design != 0)]):
             return f"a rival is chosen: {listing(rivals)}"
         if len(missing := self._names[self._needs[project] & (self.design == 0)]):
             return f"a missing requirement: {listing(missing)}"
-        pays = gains > self._noise
-        if (pays & fits).any():
+        paying = [offer for offer in offers if offer.gain > self.voice.error]
+        if any(not offer.obstacles for offer in paying):
             return "overlooked: it fits, and is worth it"
-        if np.isnan(gains[fits] if pays.any() else gains).any():
+        if any(math.isnan(o.gain) and not (paying and o.obstacles) for o in offers):
             return "not appraised in the time"
-        for option in np.flatnonzero(pays).astype(np.uint8)[:, None] + 1:
-            (after,) = self._trial(np.array([project]), option, self.design).after
-            if rule := self._decisions.limit_in_the_way(after):
-                return f"a limit: {rule}"
-        return "no money" if pays.any() else "not worth it"
+        for first, *_ in (offer.obstacles for offer in paying):
+            if first.kind == "limit":
+                return f"a limit: {first.rule}"
+        return "no money" if paying else "not worth it"
 
-    def _pairs(self, options: Designs, alone: Floats, given_rest: Floats) -> Columns:
+    def _pairs(self, when: Floats, alone: Floats, given_rest: Floats) -> Columns:
         """A pair's interaction is what the one does beside the other, less what it does without."""
         one, other = self._likely_pairs(alone, given_rest)
-        rows, nothing = np.arange(len(one)), self._decisions.nothing()
-        singles = self._trial(self.everyone, options, nothing).after
-        corners = np.repeat(
-            np.where(singles[one], singles[one], singles[other])[:, None], 4, axis=1
-        )
-        corners[rows, :, one] = options[one, None] * np.array([0, 1, 0, 1], dtype=np.uint8)
-        corners[rows, :, other] = options[other, None] * np.array([0, 0, 1, 1], dtype=np.uint8)
-        values = self._values(corners.reshape(4 * len(one), len(nothing))).reshape(-1, 4)
+        rows, singles = np.arange(len(one)), self.trial(self.everyone, when, self._nothing).after
+        both = np.where(singles[one] < math.inf, singles[one], singles[other])
+        corners = np.repeat(both[:, None], 4, axis=1)
+        corners[rows, :, one] = np.where([False, True, False, True], when[one, None], math.inf)
+        corners[rows, :, other] = np.where([False, False, True, True], when[other, None], math.inf)
+        values = self._values(corners.reshape(4 * len(one), len(when))).reshape(-1, 4)
         values[np.isinf(values)] = math.nan
         gains = (values[:, 1] - values[:, 0]) - (values[:, 3] - values[:, 2])
-        interaction = gains * self.unit
-        least = np.fmax(_SLIGHT * (abs(alone[one]) + abs(alone[other])), self._noise * self.unit)
+        interaction, error = gains * self.unit, self.voice.error * self.unit
+        least = np.fmax(_SLIGHT * (abs(alone[one]) + abs(alone[other])), error)
         rows = np.flatnonzero(abs(interaction) > least)
         rows = rows[np.argsort(-abs(interaction[rows]), kind="stable")[:_MOST_PAIRS_LISTED]]
         return {
@@ -216,22 +319,36 @@ class Appraiser(ABC):
         one, other = np.nonzero(np.triu(~self._rivals & is_choice & is_choice[:, None], 1))
         with np.errstate(invalid="ignore"):
             shift = np.nan_to_num(abs(alone - given_rest) + 0.1 * abs(alone), posinf=0)
-        most = max(min(_WORK_ON_PAIRS // max(self._work, 1), _MOST_PAIRS_TRIED), len(alone))
+        work = sum(one.states.size for one in self._evaluator.equilibria.measures)
+        most = max(min(_WORK_ON_PAIRS // max(work, 1), _MOST_PAIRS_TRIED), len(alone))
         rows = np.argsort(-shift[one] * shift[other], kind="stable")[:most]
         return one[rows], other[rows]
 
 
 class HoursAppraiser(Appraiser):
-    """For an objective that is travel time. `unit` must turn it into hours."""
+    """For an objective that is travel time."""
 
-    def benefits(self, options: Designs, gains: Floats) -> Floats:
+    def __init__(
+        self,
+        problem: Problem,
+        model: Model,
+        design: Designs,
+        evaluator: Evaluator,
+        batch: Callable[[], Batch],
+    ) -> None:
+        super().__init__(problem, model, np.where(design, 0, math.inf), evaluator, batch)
+        self.unit = 1 / model.units.per_hour
+        self.voice = replace(self.voice, hours=self.unit)
+
+    def objectives(self, plans: Floats, evaluator: OutcomeEvaluator) -> Floats:
+        values = np.full(len(plans), math.nan)
+        with suppress(_core.Stopped):
+            evaluator.evaluate(self._decisions.options_in(plans), values, self.batch())
+        return values
+
+    def benefits(self, when: Floats, gains: Floats) -> Floats:
         return gains * self.unit
 
-    def worth(self, options: Designs, trial: Trial, gains: Floats) -> dict[str, Floats]:
-        hours = self.benefits(options, gains)
-        return {"hours_saved": hours, "ratio": ratios(hours, self.terms(options)["cost"])}
-
-
-def ratios(benefits: Floats, costs: Floats) -> Floats:
-    """NaN for a project that costs nothing."""
-    return benefits / np.where(costs > 0, costs, math.nan)
+    def worth(self, when: Floats, trial: Trial, gains: Floats) -> dict[str, Floats]:
+        hours = self.benefits(when, gains)
+        return {"hours_saved": hours, "ratio": ratios(hours, self.terms(when)["cost"])}

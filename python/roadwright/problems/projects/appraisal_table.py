@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
+from ...appraisal.accounts import Accounts
 from ...design.result import Result
+from ...support.arrays import Floats
 from ...support.text import html_table
 
 # The `reason` of a project that is neither chosen nor left out.
@@ -24,12 +28,16 @@ class AppraisalTable:
         pairs: The pairs that most help or hurt each other, the strongest first.
         years: A programme's costs and benefits in each year. Empty for a `ProjectSelection`.
         ranking: The result of the method `ranking`, if there was time for it.
+        accounts: Those of a programme, as in its result; `None` if they are not known.
+        spending: What is built and spent, by each value of each of the projects' own columns.
     """
 
     projects: Columns
     pairs: Columns
     years: Columns
     ranking: Result | None
+    accounts: Accounts | None = None
+    spending: Columns = field(default_factory=dict)
 
     def _repr_html_(self) -> str:
         verdicts = (reason or "chosen" for reason in self.projects["reason"])
@@ -38,3 +46,8 @@ class AppraisalTable:
     def __repr__(self) -> str:
         projects, pairs = len(self.projects["project"]), len(self.pairs["project"])
         return f"<AppraisalTable: {projects} projects, {pairs} pairs>"
+
+
+def ratios(benefits: Floats, costs: Floats) -> Floats:
+    """NaN for a project that costs nothing."""
+    return benefits / np.where(costs > 0, costs, math.nan)

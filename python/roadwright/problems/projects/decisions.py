@@ -6,8 +6,10 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...design.decisions import Decisions, DesignsLike
+from ...appraisal.reasons import Obstacle
+from ...design.decisions import Decisions, DesignsLike, as_designs
 from ...design.rules import BoundedSum, Restriction
 from ...errors import InputError
 from ...model.limits import Limit, amounts_in, unmatched_values
@@ -44,7 +46,7 @@ class ProjectDecisions(Decisions):
         include: Collection[str] = (),
         exclude: Collection[str] = (),
     ) -> None:
-        self._projects, self._limits = projects, limits
+        self.projects, self._limits = projects, limits
         self._position = {project.name: at for at, project in enumerate(projects)}
         self.included, self.excluded = (
             self._named("include", include),
@@ -94,6 +96,38 @@ class ProjectDecisions(Decisions):
             return None
         return self.sums.rows[int(rows[0])].rule
 
+    def paid_years(self, designs: ArrayLike) -> Floats:
+        """By design and project: the year of its stage; `inf` for one that is not paid for."""
+        return np.asarray(self._years_of_options()[as_designs(self, designs)])
+
+    def options_in(self, paid: Floats) -> Designs:
+        """The reverse of `paid_years`."""
+        return options_of(self._years_of_options(), paid)
+
+    def obstacles(self, plan: Floats, changed: Floats) -> list[list[Obstacle]]:
+        """By row of `changed`: the rules that it breaks, and `plan` keeps or misses by less. Both
+        are as `paid_years` gives them. Of the budgets only that which lacks most is named."""
+        excesses, ties, found = self._excesses(plan), set(self._broken_ties_in(plan)), []
+        budgets = self._budget_clauses()
+        limits = self.sums.rows[len(budgets) * self.has_budget_in_sums :]
+        for paid in changed:
+            excess = self._excesses(paid)
+            excess[excess <= excesses.clip(min=0) * (1 + 1e-9)] = 0
+            row, obstacles = int(excess[: len(budgets)].argmax()), []
+            if excess[row]:
+                obstacles.append(Obstacle("budget", budgets[row], excess[row]))
+            for limit, by in zip(limits, excess[len(budgets) :].tolist(), strict=True):
+                if by:
+                    clause = f"a limit would be missed by {{}} ({limit.rule})"
+                    obstacles.append(Obstacle("limit", clause, by, limit.rule))
+            broken = (tie for tie in self._broken_ties_in(paid) if tie not in ties)
+            found.append([*obstacles, *(Obstacle("tie", f"the plan then {t}") for t in broken)])
+        return found
+
+    def keeps_ties(self, paid: Floats) -> bool:
+        """Whether a plan keeps all rules but the budgets and the limits."""
+        return not any(self._broken_ties_in(paid))
+
     def shut_out(self) -> dict[int, str]:
         """By candidate that can never be built: the rules that forbid it by themselves."""
         reasons = {}
@@ -110,6 +144,24 @@ class ProjectDecisions(Decisions):
             if self.has_rivals(needed):
                 reasons.setdefault(project, self._rivalry(project, needed))
         return reasons
+
+    def _years_of_options(self) -> Floats:
+        """Without stages, all is paid for in the year 0."""
+        return np.array([math.inf, 0])
+
+    def _budget_clauses(self) -> list[str]:
+        return ["the budget is {} short"]
+
+    def _excesses(self, paid: Floats) -> Floats:
+        """By budget and then by limit: how far a plan is beyond it. Within it, that is below 0."""
+        design = self.options_in(paid)
+        over = self.sums.totals(design) - self.sums.most
+        return np.append(self.cost(design) - self.spendable, over)
+
+    def _broken_ties_in(self, paid: Floats) -> Iterator[str]:
+        taken = paid < math.inf
+        yield from self._broken_ties(taken)
+        yield from (r.breach for r in self.restrictions if not r.options[int(taken[r.decision])])
 
     def _option_in(self, project: int, year: int | None) -> int:
         """The option that builds it in a plan's year."""
@@ -163,7 +215,7 @@ class ProjectDecisions(Decisions):
         raise NotImplementedError
 
     def _sums_of(self, limit: Limit, weights: Floats, note: str = "") -> Iterator[BoundedSum]:
-        amounts = np.array(amounts_in(limit, self._projects))
+        amounts = np.array(amounts_in(limit, self.projects))
         for bound, is_minimum in ((limit.at_most, False), (limit.at_least, True)):
             if bound is not None:
                 side = f"{'at least' if is_minimum else 'at most'} {amount(bound)}"
@@ -177,7 +229,7 @@ class ProjectDecisions(Decisions):
 
     def _baseline_requirements(self) -> Iterator[tuple[int, str, float]]:
         """A candidate, a project of the baseline that it requires, and the year that one opens."""
-        for at, project in enumerate(self._projects):
+        for at, project in enumerate(self.projects):
             for other in () if project.baseline else project.requires:
                 if self.baseline[self._position[other]]:
                     yield at, other, float(self.baseline_opens[self._position[other]])
@@ -185,8 +237,8 @@ class ProjectDecisions(Decisions):
     def _check_baseline(self) -> None:
         """Doing nothing must keep the requirements of the baseline."""
         for at in np.flatnonzero(self.baseline).tolist():
-            name = self._projects[at].name
-            for other in filter(self._position.__contains__, self._projects[at].requires):
+            name = self.projects[at].name
+            for other in filter(self._position.__contains__, self.projects[at].requires):
                 opens = self.baseline_opens[self._position[other]]
                 if opens > self.baseline_opens[at]:
                     why = "is not" if opens == math.inf else f"opens later, in {opens:g}"
@@ -244,6 +296,12 @@ class SelectionDecisions(ProjectDecisions):
         for limit in self._limits:
             if limit.stage is None:
                 yield from self._sums_of(limit, np.array([0.0, 1.0]))
+
+
+def options_of(years: Floats, paid: Floats) -> Designs:
+    """The latest stage at or before each year, or else the first. `years` is by option."""
+    stages = np.searchsorted(years[1:], paid, side="right").clip(min=1)
+    return np.where(paid < math.inf, stages, 0).astype(np.uint8)
 
 
 def candidate_costs(projects: Sequence[Project]) -> Floats:

@@ -30,6 +30,7 @@ from ...support.limits import check_length
 from ...support.messages import assume, warn
 from ...support.text import amount, listing
 from ...tables.typos import warn_of_near_twins
+from .appraisal import HoursAppraiser
 from .appraisal_table import AppraisalTable
 from .building import built_network
 from .decisions import SelectionDecisions
@@ -200,12 +201,10 @@ class ProjectSelection(NetworkProblem):
             checkpoint, executor: As for `solve`.
             progress: Called now and then with the number of equilibria solved.
         """
-        from .appraisal import HoursAppraiser
-
         resources = Resources(threads, seconds, checkpoint, executor, progress)
+        built = one_design(self.decisions, design)
         with resources.evaluating(self) as (evaluator, batch):
-            work, unit = self.space.size, 1 / self.model.units.per_hour
-            return HoursAppraiser(self, design, evaluator, batch, work=work, unit=unit).table()
+            return HoursAppraiser(self, self.model, built, evaluator, batch).table()
 
     def __repr__(self) -> str:
         return f"<ProjectSelection: {len(self.projects)} projects, budget {self.budget:g}>"

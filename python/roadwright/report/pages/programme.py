@@ -221,7 +221,7 @@ class ProgrammePage(CandidatesPage):
 
     def worth(self, table: Columns) -> list[Column]:
         return [
-            words("Judged in", table["year"] if len(self.problem.stages) > 1 else ()),
+            words("Judged in", table["judged_in"] if len(self.problem.stages) > 1 else ()),
             measured("Net value alone", self.money, table["net_value_alone"]),
             _ratios("Benefit over cost alone", table["ratio_alone"]),
             measured("Net value given the rest", self.money, table["net_value_given_rest"]),

@@ -128,6 +128,12 @@ def test_a_divided_crossing_street_is_one_junction():
     assert found(DIVIDED, 2, "Main Street", along="Birch", two_way=True) == run(2, 12, 2)
 
 
+def test_a_wide_junction_is_warned_of():
+    network = town(WIDE | {32: (400.0, 600.0)}, EAST, WEST, *ACROSS)
+    with pytest.warns(InputWarning, match="200 m apart, and the corridor ends at the nearest"):
+        assert found(network, 2, "Main Street", along="Birch") == run(2, 12)
+
+
 def test_carriageways_may_be_named_by_their_direction():
     network = town(WIDE, ("A1 East", *EAST[1:]), ("A1 West", *WEST[1:]), *ACROSS)
     both = found(network, 12, 14, along="A1 East", two_way=True)

@@ -113,6 +113,11 @@ def junction(
             f"{street.name} meets {crossing.name} only by ramps, so the corridor ends at the "
             "nearest of them. To include the interchange, give a node beyond it"
         )
+    elif (spread := np.hypot(*np.ptp(roads.points[list(at_grade)], axis=0))) > _JUNCTION:
+        tell(
+            f"{crossing.name} meets {street.name} at nodes up to {spread:,.0f} m apart, and the "
+            f"corridor ends at the nearest: {_described(roads, at_grade)}"
+        )
     return at_grade or by_ramps
 
 

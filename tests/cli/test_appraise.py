@@ -72,6 +72,7 @@ def test_a_plan_between_the_stages_has_the_keys_of_a_programme():
     assert (plan["status"], plan["broken_rules"]) == ("feasible", [])
     assert set(printed("programme model.toml")) <= set(plan)
     assert rw.read_plan("out/plan.csv") == {"Ash Road": 2032, "Cycle path": 2035}
+    assert "it adds 500 in 2032" in Path("out/appraisal.csv").read_text()
     assert "for longer" not in Path("out/report.html").read_text("utf-8")
 
 
@@ -92,6 +93,7 @@ def test_a_plan_that_breaks_a_rule_is_valued_and_the_rule_is_named(inputs, rule)
     assert rule in run(f"appraise {inputs} --plan greedy.csv --out out").stdout
     page, result = Path("out/report.html").read_text("utf-8"), Path("out/result.json").read_text()
     assert page.count(f"The plan {rule}") == 1
+    assert "the search" not in page.lower()
     assert json.loads(result)["broken_rules"] == [f"The plan {rule}."]
     assert json.loads(result)["objective"] < json.loads(result)["baseline"]
 

@@ -114,7 +114,6 @@ def write(
                     told.write_solved(scratch)
             answer, sections = told.answer(), list(told.sections())
             trust = Trust(told.model)
-        answer.blocks[:0] = plans.broken_rules(best)
         if compared:
             answer.blocks += plans.standings(compared, told)
             sections.insert(0, plans.side_by_side(compared, told))

@@ -30,7 +30,7 @@ from ..evaluation.resources import Resources
 from ..model.model import Model, Scenario
 from ..problems.programme.problem import Programme
 from ..problems.projects.appraisal_table import AppraisalTable
-from ..problems.projects.plans import one_plan
+from ..problems.projects.plans import Plan, one_plan
 from ..problems.projects.problem import ProjectSelection
 from ..problems.widening.problem import Widening
 from ..support.arguments import require_type
@@ -195,11 +195,12 @@ class Decided(BeforeAfter):
         links = self.problem.links_of(decision, option)
         return links[links < self.full.num_links]
 
-    def appraised(self, seconds: float) -> AppraisalTable:
-        """It opens the checkpoint itself, so call it outside `solving`."""
+    def appraised(self, seconds: float, plan: Plan | None = None) -> AppraisalTable:
+        """It opens the checkpoint itself, so call it outside `solving`. The design's `plan` may
+        have years between the stages."""
         assert isinstance(self.problem, ProjectSelection | Programme)
         given = vars(replace(self.resources, seconds=seconds, progress=self._counter()))
-        return self.problem.appraise(self.design, **given)
+        return self.problem.appraise(plan or self.design, **given)
 
     def losses(self, seconds: float) -> Floats:
         """By decision taken: the objective's rise without it and what requires it.

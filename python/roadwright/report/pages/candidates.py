@@ -36,7 +36,7 @@ class CandidatesPage(TravelTimePage):
     spots: list[int | None]
 
     def write_solved(self, folder: Path) -> None:
-        self.appraisal = self.decided.appraised(self.seconds)
+        self.appraisal = self.decided.appraised(self.seconds, getattr(self.result, "plan", None))
         write_appraisal(folder, self.appraisal)
         super().write_solved(folder)
 

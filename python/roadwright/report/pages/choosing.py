@@ -9,13 +9,12 @@ from ...design.result import Result
 from ...design.space import NetworkProblem
 from ...problems.one_way.problem import StreetDirections
 from ...problems.programme.problem import Programme
-from ...problems.programme.result import PLAN
 from ...problems.projects.problem import ProjectSelection
 from ...problems.widening.problem import Widening
 from .candidates import CandidatesPage
 from .design import DesignPage, Settings
 from .network import NetworkPage, TravelTimePage
-from .programme import ProgrammePage, StrandingPlanPage
+from .programme import ProgrammePage
 from .widening import WideningPage
 
 _PAGES: dict[type, type[DesignPage]] = {
@@ -30,8 +29,7 @@ _PAGES: dict[type, type[DesignPage]] = {
 
 def page_of(problem: Problem, result: Result, settings: Settings) -> DesignPage:
     """Without a design there is nothing particular to say."""
-    without = StrandingPlanPage if result.method == PLAN else DesignPage
-    kind = page_kind(problem) if math.isfinite(result.objective) else without
+    kind = page_kind(problem) if math.isfinite(result.objective) else DesignPage
     return kind(problem, result, settings)
 
 

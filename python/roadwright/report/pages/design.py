@@ -15,6 +15,7 @@ from ...design.result import Result
 from ...design.wording import no_design_note
 from ...evaluation.resources import Resources
 from ...model.model import Model
+from ...problems.projects.plans import PLAN
 from ...studies.traffic import Traffic
 from ...support.arrays import Floats
 from ..blocks import Answer, Block, Fact, Facts, Note, Section, Table, measured, shares, words
@@ -50,12 +51,12 @@ class DesignPage:
     """
 
     gain = "saving"
-    is_searched = True
     also: Sequence[str] = ()
     told_above: Sequence[str] = ()
 
     def __init__(self, problem: Problem, result: Result, settings: Settings) -> None:
         self.problem, self.result, self.settings = problem, result, settings
+        self.is_searched = result.method != PLAN
         self.wording, self.saving = problem.wording, saving_of(result)
         self.measure = self.money = Measure()
         model = getattr(problem, "model", None)
@@ -78,8 +79,13 @@ class DesignPage:
         return Answer(self.sentence(), [Facts([*self.facts()]), *self.verdict(), *self.choice()])
 
     def verdict(self) -> Iterator[Block]:
-        """How good the design is known to be."""
-        yield Note(certainty(self.result, self.measure, self.gain))
+        """How good the design is known to be or, of the user's own plan, which rules it breaks."""
+        broken = getattr(self.result, "broken_rules", ())
+        if self.is_searched:
+            yield Note(certainty(self.result, self.measure, self.gain))
+        elif not broken and math.isfinite(self.result.objective):
+            yield Note("The plan keeps every rule.")
+        yield from (Note(rule, style="warning") for rule in broken)
 
     def sections(self) -> Iterator[Section]:
         if math.isfinite(self.result.objective):
@@ -95,6 +101,8 @@ class DesignPage:
 
     def sentence(self) -> str:
         result, measure, say = self.result, self.wording.measure, self.measure.say
+        if not (result.chosen or self.is_searched):
+            return f"The plan builds nothing: {measure} is {say(result.objective)}."
         if not result.chosen:
             below = say(result.objective)
             return f"Change nothing: no design was found that brings {measure} below {below}."
@@ -109,7 +117,8 @@ class DesignPage:
         return f"{action}: {measure} {verb} by {say(size)}, or {percent(size / before)}."
 
     def action(self) -> str:
-        action = self.wording.action.format(counted(len(self.result.chosen), self.wording.noun))
+        action = self.wording.action if self.is_searched else "The plan builds {}"
+        action = action.format(counted(len(self.result.chosen), self.wording.noun))
         if self.wording.has_costs:
             action += f" for {self.money.say(self.result.cost)}"
         return action

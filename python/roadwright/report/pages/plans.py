@@ -1,4 +1,4 @@
-"""Plans side by side, and the rules that a plan breaks."""
+"""Plans side by side, and the files of plans."""
 
 from __future__ import annotations
 
@@ -42,12 +42,6 @@ def write_plans(
             "worth": [one.worth for _, one in rows],
         }
         write_csv(scratch / "plan_differences.csv", columns)
-
-
-def broken_rules(result: Result) -> list[Block]:
-    """For the first screen."""
-    broken = result.broken_rules if type(result) is PlanResult else ()
-    return [Note(f"A rule is broken. {rule}", style="warning") for rule in broken]
 
 
 def standings(comparison: PlanComparison, page: DesignPage) -> Iterator[Block]:

@@ -13,12 +13,11 @@ from ...design.problem import Problem
 from ...design.result import Result
 from ...problems.programme.plans import paid_years
 from ...problems.programme.problem import Programme
-from ...problems.programme.result import PLAN, ProgrammeResult
+from ...problems.programme.result import ProgrammeResult
 from ...problems.projects.appraisal import ratios
 from ...problems.projects.appraisal_table import Columns
 from ...support.arrays import Floats, Indices
 from ..blocks import (
-    Answer,
     Block,
     Column,
     Fact,
@@ -38,7 +37,7 @@ from ..pictures import picture
 from ..quantities import Measure, counted, rounded
 from .accounts import years_section
 from .candidates import CandidatesPage
-from .design import DesignPage, Settings
+from .design import Settings
 
 _HOURS = Measure("vehicle-hours a year")
 
@@ -58,7 +57,6 @@ class ProgrammePage(CandidatesPage):
         is_whole = isinstance(result, ProgrammeResult)
         super().__init__(problem, result if is_whole else problem.concluded(result), settings)
         self.measure, self.accounts = self.money, self.result.accounts
-        self.is_searched = result.method != PLAN
         self.paid = paid_years(self.problem.timeline, self.result.plan)
         years, self.steps = np.unique(self.paid[self.decided.taken], return_inverse=True)
         self.years: list[int] = years.astype(np.intp).tolist()
@@ -139,13 +137,6 @@ class ProgrammePage(CandidatesPage):
         if math.isnan(self.saving):
             return f"{action}."
         return f"{action}: the net present value is {self.money.say(self.saving)}."
-
-    def verdict(self) -> Iterator[Block]:
-        if self.is_searched:
-            yield from super().verdict()
-        elif not self.result.broken_rules:
-            yield Note("The plan keeps every rule.")
-        yield from (Note(rule, style="warning") for rule in self.result.broken_rules)
 
     def facts(self) -> Iterator[Fact]:
         if not self.result.chosen:
@@ -262,18 +253,6 @@ class ProgrammePage(CandidatesPage):
                 0, picture(caption, lambda ax: draw_timeline(ax, self.works, terms), size)
             )
         return Section("Timeline", blocks)
-
-
-class StrandingPlanPage(DesignPage):
-    """For a plan of the user's own that has no value, as it strands trips."""
-
-    result: ProgrammeResult
-    is_searched = False
-
-    def answer(self) -> Answer:
-        broken = [Note(rule, style="warning") for rule in self.result.broken_rules]
-        text = "The plan leaves some trips without a route, so it has no net present value."
-        return Answer(text, [*broken, *self.choice()])
 
 
 def _ratios(heading: str, values: Floats) -> Column:

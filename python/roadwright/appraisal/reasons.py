@@ -36,11 +36,13 @@ class Offer:
         year: `None` where there are no stages.
         gain: Over the plan, of the whole change: with what the project requires, and without its
             rivals. NaN if it is not known.
+        earlier: The requirements that the plan must pay for sooner, each with its new year.
     """
 
     year: int | None
     gain: float
     obstacles: Sequence[Obstacle]
+    earlier: Sequence[tuple[str, int]] = ()
 
 
 @dataclass(frozen=True)
@@ -80,11 +82,10 @@ class Voice:
         return f"would {verb} {rest}" if would else f"{verb}s {rest}"
 
     def obstacles(self, obstacles: Sequence[Obstacle]) -> str:
-        return " and ".join(
-            one.clause.replace(
-                "{}", self.money(one.excess) if one.kind == "budget" else amount(one.excess), 1
-            )
-            if one.kind != "tie"
+        excesses = {"budget": self.money, "limit": amount}
+        return ", and ".join(
+            one.clause.replace("{}", excesses[one.kind](one.excess), 1)
+            if one.kind in excesses
             else one.clause
             for one in obstacles
         )
@@ -96,8 +97,10 @@ def why_out(
     *,
     rivals: Sequence[str],
     missing: Sequence[str],
+    has_stages: bool,
 ) -> str:
-    """For a project that may be built. The plan has its `rivals`, and lacks the `missing`."""
+    """For a project that may be built. The plan has its `rivals`, and lacks the `missing`.
+    `has_stages` says whether the problem has several."""
     terms = [f"in place of the rival {in_words(rivals)}"] * (len(rivals) == 1)
     terms += [f"in place of the rivals {in_words(rivals)}"] * (len(rivals) > 1)
     terms += [f"together with {in_words(missing)}, which it requires"] * bool(missing)
@@ -110,7 +113,8 @@ def why_out(
     if len(best_first) < len(offers):
         return _NO_TIME
     if not paying:
-        best = " even in its best stage," if len(offers) > 1 else " in"
+        only = " in the one stage that it may take," if has_stages else " in"
+        best = " even in its best stage," if len(offers) > 1 else only
         return f"{subject} {_would(voice, best_first[0], best)}."
     told = sorted(paying[:_MOST_STAGES_TOLD], key=lambda offer: offer.year or 0)
     clauses = [f"{_would(voice, offer)}, but {voice.obstacles(offer.obstacles)}" for offer in told]
@@ -162,7 +166,8 @@ def why_in(
         hindrance = "and no rule is in the way"
         if move.obstacles:
             hindrance = f"but {voice.obstacles(move.obstacles)}"
-        text += f"; moving it to {move.year} would add {voice.size(move.gain)} more, {hindrance}"
+        text += f"; moving it to {move.year}{_with_earlier(move)} would add "
+        text += f"{voice.size(move.gain)} more, {hindrance}"
     return f"{text}."
 
 
@@ -176,7 +181,12 @@ def in_words(names: Sequence[str]) -> str:
 
 def _would(voice: Voice, offer: Offer, before_year: str = " in") -> str:
     when = "" if offer.year is None else f"{before_year} {offer.year}"
-    return voice.does(offer.gain, would=True) + when
+    return voice.does(offer.gain, would=True) + when + _with_earlier(offer)
+
+
+def _with_earlier(offer: Offer) -> str:
+    moves = [f"its requirement {name} moved to {year}" for name, year in offer.earlier]
+    return f" with {in_words(moves)}" if moves else ""
 
 
 def _stages(count: int) -> str:

@@ -65,6 +65,11 @@ def table_of(model, plan=None):
             "It is in the baseline, so it is there from 3 whatever is decided.",
             None,
         ),
+        (
+            {"budgets": (550, 600), "rules": ({"build_years": 1}, {"requires": ["A"]})},
+            "Given the rest, it adds 600 in 0, and B requires it.",
+            "Given the rest, it adds 500 in 5.",
+        ),
         ({"costs": (1000, 500), "budgets": [2000]}, "It would add nothing in 0.", None),
     ],
 )
@@ -84,6 +89,16 @@ def test_a_limit_is_named_whether_it_keeps_out_or_puts_in():
     assert (
         "but without it a limit would be missed by 500"
         in table_of(model).projects["explanation"][0]
+    )
+
+
+def test_a_requirement_that_must_come_sooner_is_named():
+    model = by_hand(rules=({"build_years": 1}, {"requires": ["A"]}), budgets=(200, 900))
+    rows = table_of(model, {"A": 5}).projects
+    assert math.isnan(rows["net_value_0"][1])
+    assert rows["explanation"][1] == (
+        "It would add 1,000 in 5 with its requirement A moved to 0, but the budget of 0 "
+        "is 100 short."
     )
 
 

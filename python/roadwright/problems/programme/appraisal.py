@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _core
 from ...appraisal.accounts import Accounts
@@ -16,7 +18,7 @@ from ...design.problem import Problem
 from ...evaluation.evaluator import Batch, Evaluator
 from ...evaluation.objectives import OutcomeEvaluator
 from ...model.model import Model
-from ...support.arrays import Floats
+from ...support.arrays import Flags, Floats
 from ..projects.appraisal import Appraiser, Trial
 from ..projects.appraisal_table import Columns, ratios
 from .evaluator import ProgrammeEvaluator
@@ -51,12 +53,12 @@ class ProgrammeAppraiser(Appraiser):
     def terms(self, when: Floats) -> Columns:
         """A project that is left out has no year."""
         opens = self._timeline.opening_years(when).clip(min=self._timeline.calendar.years[0])
-        years, is_there = when.astype(np.int64), self.chosen | self._stages.baseline
+        baseline = self._stages.baseline
         return {
             "stage": self._stages.options_in(when).astype(np.intp),
-            "year": np.where(self.chosen, years.astype(object), None),  # type: ignore[call-overload]
-            "opens": np.where(is_there, opens.astype(np.int64).astype(object), None),  # type: ignore[call-overload]
-            "judged_in": years,
+            "year": _years_where(self.chosen, when),
+            "opens": _years_where(self.chosen | baseline, opens),
+            "judged_in": _years_where(~baseline, when),
             **super().terms(when),
             "present_cost": self._present_costs(when),
         }
@@ -122,3 +124,9 @@ class ProgrammeAppraiser(Appraiser):
 
     def _paid_for(self, plans: Floats) -> Floats:
         return np.where(self._stages.baseline, math.inf, plans)
+
+
+def _years_where(shown: Flags, years: Floats) -> NDArray[Any]:
+    """Whole numbers, and `None` elsewhere."""
+    cells = [int(year) if is_shown else None for year, is_shown in zip(years, shown, strict=True)]
+    return np.array(cells, dtype=object)

@@ -318,7 +318,7 @@ def _sentence(voice: Voice, answer: _Answer, changes: dict[str, list[str]], cost
         else:
             text += f" is worth {voice.size(answer.loss)} {'less' if answer.loss > 0 else 'more'}"
         told = [f"{verb} {in_words(names)}" for verb, names in changes.items() if names]
-        text += f": it {', and '.join(told)}" if told else ", and changes nothing else"
+        text += f": it {'; it '.join(told)}" if told else ", and changes nothing else"
     if not math.isnan(answer.break_even):
         price = voice.money(_rounded_down(answer.break_even))
         text += f". It would get in at a cost of {price}, in place of {voice.money(cost)}"

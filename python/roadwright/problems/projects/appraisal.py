@@ -30,7 +30,7 @@ from ...model.model import Model
 from ...search.limits import LimitReached
 from ...search.run import begin
 from ...search.search import Search
-from ...support.arrays import Floats, Indices
+from ...support.arrays import Flags, Floats, Indices
 from ...support.text import listing
 from .appraisal_table import BASELINE, AppraisalTable, Columns
 from .appraisal_table import ratios as ratios
@@ -80,6 +80,8 @@ class Appraiser(ABC):
         self.design, self.chosen = self._decisions.options_in(plan), plan != self._nothing
         self.everyone = np.arange(len(plan))
         self._names = np.array(self._decisions.names, dtype=object)
+        has_stages = self._decisions.has_budget_in_sums
+        self._waits = np.array([p.build_years * has_stages for p in self._decisions.projects])
         self.objective = float(self._values(plan[None])[0])
         self.voice = Voice(model.units.currency, self._error_of(evaluator))
         self.gains = np.full(self._decisions.costs.shape, math.nan)
@@ -160,8 +162,7 @@ class Appraiser(ABC):
         after[rows, projects] = when
         wanted = decisions.options_in(after)
         staged = decisions.with_requirements(wanted)
-        opens = after + [project.build_years for project in decisions.projects]
-        moves = needs & ((staged != wanted) | (opens > opens[rows, projects][:, None]))
+        moves = (needs & (staged != wanted)) | self._late_requirements(projects, after)
         after = np.where(moves, decisions.paid_years(staged), after)
         after[self._rivals[projects] | (needs @ self._rivals)] = math.inf
         after[rows, projects] = when
@@ -169,6 +170,12 @@ class Appraiser(ABC):
         before = after.copy()
         before[rows, projects] = math.inf
         return Trial(before, after)
+
+    def _late_requirements(self, projects: Indices, plans: Floats) -> Flags:
+        """By row and other project: whether the row's project requires it, and opens before it."""
+        opens = plans + self._waits
+        is_later = opens > opens[np.arange(len(plans)), projects][:, None]
+        return np.asarray(self._needs[projects] & is_later)
 
     def _error_of(self, evaluator: OutcomeEvaluator) -> float:
         size = abs(self.objective) if math.isfinite(self.objective) else 0.0
@@ -202,18 +209,33 @@ class Appraiser(ABC):
     def _offers(self) -> list[list[Offer]]:
         """By project, for each stage that it may take. Fills in the `gains`."""
         decisions, offers = self._decisions, [list[Offer]() for _ in self.plan]
-        for option in range(1, decisions.costs.shape[1]):
+        for option, may in enumerate(self._open_stages().T, 1):
             when = decisions.paid_years(np.full(len(self.plan), option, dtype=np.uint8))
-            may = decisions.permitted[:, option] & ~decisions.baseline & (when != self.plan)
-            trial = self.trial(projects := np.flatnonzero(may), when[projects], self.plan)
+            projects = np.flatnonzero(may & (when != self.plan))
+            trial = self.trial(projects, when[projects], self.plan)
             self.gains[projects, option] = self._gains(trial)
             values = self._values(trial.after).tolist()
             obstacles = decisions.obstacles(self.plan, trial.after)
-            for at, value, found in zip(projects.tolist(), values, obstacles, strict=True):
+            for row, at in enumerate(projects.tolist()):
                 # Where both strand trips, the change leaves them so.
-                gain = -math.inf if value == math.inf else self.objective - value
-                offers[at].append(Offer(self.year(when[at]), gain, found))
+                gain = -math.inf if values[row] == math.inf else self.objective - values[row]
+                after = trial.after[row]
+                moved = np.flatnonzero(self._needs[at] & self.chosen & (after < self.plan))
+                earlier = [(self._names[other], int(after[other])) for other in moved]
+                offers[at].append(Offer(self.year(when[at]), gain, obstacles[row], earlier))
         return offers
+
+    def _open_stages(self) -> Flags:
+        """By project and stage: whether it may take it, and its requirements can be open in time.
+        If they never can, its stages are all tried, to say so."""
+        decisions = self._decisions
+        may = decisions.permitted[:, 1:] & ~decisions.baseline[:, None]
+        in_time, dependants = may.copy(), np.flatnonzero(self._needs.any(axis=1))
+        for stage in range(may.shape[1]):
+            when = decisions.paid_years(np.full(len(may), stage + 1, dtype=np.uint8))[dependants]
+            after = self.trial(dependants, when, self.plan).after
+            in_time[dependants, stage] &= ~self._late_requirements(dependants, after).any(axis=1)
+        return np.where(in_time.any(axis=1, keepdims=True), in_time, may)
 
     def _ranking(self) -> Result | None:
         threads, seconds = self.batch().threads, self.batch().seconds
@@ -250,7 +272,13 @@ class Appraiser(ABC):
                 rivals = self._rivals[at] | self._rivals[self._needs[at]].any(axis=0)
                 missing = self._names[self._needs[at] & ~is_built].tolist()
                 displaced = self._names[rivals & is_built].tolist()
-                sentence = why_out(self.voice, offers[at], rivals=displaced, missing=missing)
+                sentence = why_out(
+                    self.voice,
+                    offers[at],
+                    rivals=displaced,
+                    missing=missing,
+                    has_stages=decisions.costs.shape[1] > 2,
+                )
                 if not decisions.permitted[at, 0]:
                     duty = self._duty(at)
                     sentence = f"It {duty}, yet left out; {sentence[0].lower()}{sentence[1:]}"

@@ -111,7 +111,7 @@ def difference_rows(comparison: PlanComparison, name: str) -> list[tuple[str, st
         if one.first.keys() == one.other.keys():
             kind = "Moves in time"
         elif one.first and one.other:
-            kind = "In place of"
+            kind = "Tied by a rule" if one.first.keys() & one.other.keys() else "In place of"
         else:
             kind = "Only in the first" if one.first else "Only in the other"
         rows.append((kind, _listed(one.first), _listed(one.other), one.worth))

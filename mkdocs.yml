@@ -61,6 +61,7 @@ nav:
       - fixed-charge.md
       - one-way.md
       - reports.md
+      - workbook.md
   - Searching:
       - methods.md
       - local-search.md

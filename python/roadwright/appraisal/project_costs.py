@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..model.projects import Project
 from ..support.arrays import Floats
@@ -25,6 +27,7 @@ class ProjectCosts:
             return np.array([getattr(one, name) or 0 for one in projects], dtype=float)[:, None]
 
         self._cost, self._wait, self._life = map(column, ("cost", "build_years", "life"))
+        self._parts = np.maximum(self._wait * calendar.terms.spread_costs, 1)
         self._benefit, self._maintenance = column("yearly_benefit"), column("maintenance")
 
     def streams(self, paid: Floats) -> dict[str, Floats]:
@@ -35,16 +38,8 @@ class ProjectCosts:
         first = np.where(is_built, paid[:, None], terms.last_year + 1)
         opens = first + self._wait
         is_open, is_last = years >= opens, years == terms.last_year
-        parts = np.maximum(self._wait, 1) if terms.spread_costs else np.ones_like(self._wait)
-        capital = ((years >= first) & (years < first + parts)) * self._cost / parts
-        # Parts that fall after the last year stand in it, discounted to it.
-        late = (
-            np.where(is_built, first + parts - 1 - terms.last_year, 0).clip(min=0).astype(np.intp)
-        )
-        annuities = np.cumsum(
-            np.append(0, (1.0 + terms.discount_rate) ** -np.arange(1, late.max(initial=0) + 1))
-        )
-        capital += is_last * annuities[late] * self._cost / parts
+        capital, late = self._capital(paid, years), self.late_capital(paid)
+        capital[:, -1] += late @ (1.0 + terms.discount_rate) ** -np.arange(1, late.shape[1] + 1)
         used_up = is_open.sum(axis=1, keepdims=True) / np.where(self._life > 0, self._life, 1)
         left = (is_built & (self._life > 0)) * (1 - used_up).clip(min=0)
         return {
@@ -54,6 +49,17 @@ class ProjectCosts:
             "residual": is_last * left * self._cost,
             "capital": -capital,
         }
+
+    def late_capital(self, paid: Floats) -> Floats:
+        """By project and year after the last: the parts of its cost that are paid then. The
+        `streams` have them in the last year, discounted to it."""
+        last = self.calendar.terms.last_year
+        ends = (paid + self._parts[:, 0])[paid < math.inf]
+        return self._capital(paid, np.arange(last + 1, ends.max(initial=last)))
+
+    def _capital(self, paid: Floats, years: NDArray[Any]) -> Floats:
+        is_due = (years >= paid[:, None]) & (years < paid[:, None] + self._parts)
+        return np.asarray(is_due * self._cost / self._parts)
 
     def present(self, paid: Floats) -> tuple[Floats, Floats]:
         """By project: the present value of its capital cost, and of all its costs less benefits."""

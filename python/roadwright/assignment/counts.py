@@ -231,7 +231,7 @@ def _with_station_totals(
             else:
                 assume(told)
         return merged(sites, groups)
-    heading, names = counts._station_like or ("", [])
+    heading, names = counts.station_like or ("", [])
     groups = station_totals(sites, network, (lambda s: names[s.row]) if names else road_and_count)
     if 4 * sum(map(len, groups)) >= len(sites) and fit_as_totals(groups):
         which = f"rows with the same {quoted(heading)}" if names else "both directions of a road"

@@ -153,3 +153,8 @@ class NetworkProblem(Problem):
 
     def fingerprint(self) -> dict[str, str]:
         return self.space.fingerprint()
+
+
+def once_built(problem: NetworkProblem, designs: Designs) -> Designs:
+    """The designs of the problem's space that hold when all that these decide is open."""
+    return problem._as_of(designs, None)[0]

@@ -54,7 +54,9 @@ class Outcomes:
 def outcomes_of(
     equilibria: Equilibria, scenario: int, designs: NDArray[Any], keep: Iterable[str], batch: Batch
 ) -> Outcomes:
-    kept = [one_of("keep", name, KEEPABLE) for name in ([keep] if isinstance(keep, str) else keep)]
+    kept = [
+        one_of("keep", name, KEEPABLE) for name in ([keep] if isinstance(keep, str) else keep or ())
+    ]
     measures = equilibria.measures[scenario]
     case, classes = measures.case, tuple(measures.case.model.classes)
     is_split = measures.share_ties(case.pces) or measures.differ_within_layers(case.pces)

@@ -71,11 +71,11 @@ def count_sites(
     if strays and not sites:
         raise strays[0]
     if strays:
-        counts._warn(f"{strays[0]}. This count{and_more(len(strays))} will be left out")
+        counts.note_doubt(f"{strays[0]}. This count{and_more(len(strays))} will be left out")
     if not sites:
         raise InputError(f"{table.name}: there are no counts above 0 to compare with")
     if repeats := len(sites) - len({(site.place, site.classes) for site in sites}):
-        counts._warn(
+        counts.note_doubt(
             f"{table.name}: some links have several counts ({repeats:,} more than there are "
             "links). They do not add up: each is held against the link's whole volume"
         )
@@ -141,7 +141,7 @@ class _Labels:
         words = {keyword(name) for cell in set(self.cells) for name in _listed(cell)}
         if (named := words - {*_EVERY}) and named.isdisjoint(self.by_word) and named == words:
             heading = self.table.headings[column].heading
-            counts._warn(
+            counts.note_doubt(
                 f"{self.table.name}: the column {quoted(heading)} is not read, as it names no "
                 f"{column} of the model ({listing(known)}). Each count is held against all of "
                 f"them. Silence this with --ignore {heading} (in Python and in a model file, "

@@ -83,14 +83,14 @@ class Counts:
         elif not isinstance(table, CountTable):
             table = count_table(Sheet.of_frame(table, "counts"))
         self.table: Table = table.table
-        self._station_like: tuple[str, list[str]] | None = table.station_like
+        self.station_like: tuple[str, list[str]] | None = table.station_like
         places = ({"link"}, {"from", "to"}, {"from_link", "to_link"})
         if not any(names <= set(self.table) for names in places):
             raise InputError(f"{self.table.name}: expected the column link, or from and to")
         self.volume, self.volume_back = (_volumes(self.table, c) for c in ("count", "count_ba"))
         self._told: set[str] = set()
 
-    def _warn(self, message: str) -> None:
+    def note_doubt(self, message: str) -> None:
         """Once, though the counts are placed on the network whenever they are used."""
         if message not in self._told:
             self._told.add(message)

@@ -226,7 +226,7 @@ class Project:
     latest_year: int | None = None
     maintenance: float = 0.0
     life: float | None = None
-    attributes: Mapping[str, float | str] = field(default_factory=dict, hash=False)
+    attributes: Mapping[str, float | str] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name:

@@ -12,6 +12,7 @@ import numpy as np
 from .. import _core
 from ..design.result import Result, shifted
 from ..errors import Interrupted, SearchFailed
+from ..evaluation.equilibria import TIGHT_GAP
 from ..evaluation.evaluator import Batch
 from ..evaluation.objectives import OutcomeEvaluator
 from .idle import drop_idle
@@ -60,6 +61,11 @@ def begin(search: Search) -> None:
 def _closing_batches(search: Search) -> Callable[[], Batch]:
     """For the solves that only test and value the design that the search has chosen."""
     deadline = time.perf_counter() + max(search.seconds_left, 0) + _GRACE_SECONDS
+    if isinstance(search.evaluator, OutcomeEvaluator) and search.evaluators.checkpoint:
+        # A rerun that its checkpoint answered whole leaves the file as it is.
+        equilibria = search.evaluator.equilibria
+        if not equilibria.solves and equilibria.accuracy.close <= TIGHT_GAP:
+            deadline = -math.inf
     return lambda: Batch(search.threads, deadline - time.perf_counter(), tight=True)
 
 

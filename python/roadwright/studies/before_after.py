@@ -20,7 +20,7 @@ from ..assignment.counts import CountComparison, compare_counts, counted_scenari
 from ..design.neighbours import drops
 from ..design.problem import Problem
 from ..design.result import Result
-from ..design.space import NetworkProblem
+from ..design.space import NetworkProblem, once_built
 from ..errors import InputError
 from ..evaluation.equilibria import Equilibria
 from ..evaluation.evaluator import Batch, Evaluator
@@ -264,11 +264,6 @@ def by_load(model: Model, scenarios: list[Scenario]) -> list[Scenario]:
         return float(trips / model.periods[scenario.period].capacity_factor)
 
     return sorted(scenarios, key=load, reverse=True)
-
-
-def once_built(problem: NetworkProblem, designs: NDArray[Any]) -> NDArray[Any]:
-    """The designs of the problem's space that hold when all that these decide is open."""
-    return problem._as_of(designs, None)[0]
 
 
 def _equilibria(evaluator: Evaluator) -> Equilibria:

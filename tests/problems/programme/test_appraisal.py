@@ -1,8 +1,8 @@
 import csv
-import zipfile
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pytest
 
 import roadwright as rw
@@ -102,7 +102,5 @@ def test_the_files_hold_the_table(tmp_path):
     (row,) = csv.DictReader(first.read_text("utf-8-sig").splitlines())
     assert (list(row), float(row["net_value_alone"])) == (list(table.projects), pytest.approx(700))
     assert len(years.read_text().splitlines()) == 11
-    with zipfile.ZipFile(workbook) as parts:
-        assert b"=1+1" in parts.read("xl/sharedStrings.xml")
-        assert b"<f>" not in parts.read("xl/worksheets/sheet1.xml")
-        assert parts.read("xl/workbook.xml").count(b"<sheet ") == 3
+    cell = openpyxl.load_workbook(workbook)["Projects"]["A2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from typing import TypeVar
 
 import numpy as np
 
-from ...appraisal.accounts import Accounts
+from ...appraisal.accounts import Accounts, drawn_up
 from ...appraisal.project_costs import ProjectCosts
-from ...appraisal.valuation import Item, Valuation
+from ...appraisal.valuation import Valuation
 from ...errors import InputError
 from ...evaluation.evaluator import Batch
 from ...support.arguments import whole_number
@@ -19,7 +17,6 @@ from ..projects.plans import Plan, places_in
 from .timeline import Timeline
 from .yearly import YearlyFigures
 
-_Value = TypeVar("_Value")
 # Plans times years times projects in one array.
 _CELLS_AT_ONCE = 20_000_000
 
@@ -79,34 +76,11 @@ class PlanValuer:
         """`None` if an equilibrium is not known, or if the plan strands trips."""
         sets = self.open_sets(np.array([np.full(len(paid), math.inf), paid]))
         figures = self.figures.in_years(sets, batch, Valuation.breakdown)
-        streams = self._project_costs(paid < math.inf, batch).streams(paid)
-        if not (np.isfinite(figures).all() and np.isfinite(streams["works"]).all()):
-            return None
-        items = self.figures.valuations[0].items
-        before, after = (dict(zip(items, rows.T, strict=True)) for rows in figures)
-        falls = {item: before[item] - after[item] for item in items}
-        gains = {item: float(fall @ self.calendar.discount) for item, fall in falls.items()}
-        areas: dict[str, dict[str, float]] = {}
-        for item in (item for item in items if item[0] == "area"):
-            areas.setdefault(item[1], {})[item[2]] = gains[item]
-        return Accounts(
-            years=self.calendar.years,
-            discount_factors=self.calendar.discount,
-            streams=_named(falls, "kind")
-            | {kind: money.sum(axis=0) + 0.0 for kind, money in streams.items()},
-            before=_named(before, "total"),
-            after=_named(after, "total"),
-            effects_before=_named(before, "effect"),
-            effects_after=_named(after, "effect"),
-            toll_revenue=0.0 - gains["revenue",],
-            classes=_named(gains, "class"),
-            areas=areas,
-        )
+        valuation, costs = self.figures.valuations[0], self._project_costs(paid < math.inf, batch)
+        lines = dict(zip(valuation.items, np.moveaxis(figures, 2, 0), strict=True))
+        model = valuation.measures.case.model
+        return drawn_up(model, costs, paid, lines)
 
     def _project_costs(self, built: Flags, batch: Batch | None) -> ProjectCosts:
         works = self.figures.works(self.timeline, built, batch)
         return ProjectCosts(self.calendar, self.timeline.projects, works)
-
-
-def _named(lines: Mapping[Item, _Value], heading: str) -> dict[str, _Value]:
-    return {item[1]: value for item, value in lines.items() if item[0] == heading}

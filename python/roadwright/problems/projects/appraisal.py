@@ -152,6 +152,7 @@ class Appraiser(ABC):
             ranking,
             accounts,
             spending_by_column(projects, self.chosen, summed),
+            tuple(self._decisions.broken_rules(self.plan)) if accounts else (),
         )
 
     def trial(self, projects: Indices, when: Floats, rest: Floats) -> Trial:

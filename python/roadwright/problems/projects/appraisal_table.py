@@ -30,6 +30,7 @@ class AppraisalTable:
         ranking: The result of the method `ranking`, if there was time for it.
         accounts: Those of a programme, as in its result; `None` if they are not known.
         spending: What is built and spent, by each value of each of the projects' own columns.
+        broken_rules: A sentence for each rule that a programme's plan breaks.
     """
 
     projects: Columns
@@ -38,6 +39,7 @@ class AppraisalTable:
     ranking: Result | None
     accounts: Accounts | None = None
     spending: Columns = field(default_factory=dict)
+    broken_rules: tuple[str, ...] = ()
 
     def _repr_html_(self) -> str:
         verdicts = (reason or "chosen" for reason in self.projects["reason"])

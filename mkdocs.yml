@@ -56,6 +56,7 @@ nav:
       - sensitivity.md
   - What to build:
       - programme.md
+      - appraisal.md
       - projects.md
       - widening.md
       - fixed-charge.md

@@ -34,7 +34,9 @@ scale = {tables.GROWTH_BY_2045}
 file = "model/projects.csv"
 budget = 60e6
 
-{tables.APPRAISAL_AND_STAGES}"""
+{tables.APPRAISAL_AND_STAGES}
+{tables.EFFECTS}
+{tables.ZONES.format("model/zones.csv")}"""
 
 
 def write_demo(folder: Path) -> None:
@@ -47,6 +49,7 @@ def write_demo(folder: Path) -> None:
     write_csv(folder / "model" / "nodes.csv", tables.nodes())
     write_csv(folder / "model" / "turns.csv", tables.turns())
     write_csv(folder / "model" / "demand.csv", tables.trips())
+    write_csv(folder / "model" / "zones.csv", tables.zones())
     write_csv(folder / "model" / "projects.csv", tables.schemes())
     write_csv(folder / "model" / "counts.csv", tables.counts(rw.read_model(folder / "model.toml")))
 

@@ -100,6 +100,69 @@ def programme_models(draw, *, most=3, elasticities=(0,)):
 
 
 @st.composite
+def appraised_models(draw, *, most=3, elasticities=(0,)):
+    """With all that an appraisal counts, a baseline, and projects that share links.
+
+    Lengths have no common measure and the classes weigh them differently, so that no two classes
+    are indifferent between the same routes, and each class's flows are unique.
+    """
+    pick = lambda *values: draw(st.sampled_from(values))  # noqa: E731
+    model = draw(programme_models(most=most, elasticities=elasticities))
+    network, nodes = model.network, model.network.nodes.tolist()
+    generic = 1 + np.sqrt(np.arange(network.num_links) * 7 + 2) % 2
+    network = network.replace(length=generic, attributes={"risk": generic[::-1] / 10})
+
+    def coded(change, at):
+        more = {"effect_multipliers": pick({}, {"harm": 0.4}, {"harm": 1.5, "fumes": 0})}
+        more["attributes"] = {"risk": 0.3} if change.action == "add" else pick({}, {"risk": 0.05})
+        more["length"] = change.length and change.length + 0.1 / (at + 0.7)
+        return change if change.via or change.action == "close" else replace(change, **more)
+
+    projects, hub_link = [], network.link_ids[-1].item()
+    for at, project in enumerate(model.projects):
+        changes = [coded(change, 2 * at + row) for row, change in enumerate(project.changes)]
+        if pick(True, False) and all(change.link != hub_link for change in changes):
+            changes += [coded(rw.LinkChange("change", link=hub_link, lanes_added=1), at)]
+        if pick(True, False):
+            slower = pick({"capacity_multiplier": 0.5}, {"free_flow_time": 12}, {"toll": 3})
+            site = pick(*network.link_ids[-3:].tolist())
+            during = {"during": "works", "works_share": pick(None, 0.3)}
+            changes += [rw.LinkChange("change", link=site, **slower, **during)]
+        more = {"maintenance": pick(0, 0.1) * project.cost, "life": pick(None, 4, 30)}
+        more |= {"build_years": pick(0, 1, 4), "committed": False}
+        if at == 0 and len(model.projects) > 1 and pick(True, False):
+            more |= {"baseline": True, "year": pick(None, 2003), "group": None}
+        projects.append(replace(project, changes=changes, **more))
+    classes = {
+        name: replace(
+            kind,
+            pce=1 + at,
+            cost_per_length=pick(0, 0.1) + 0.7 * at,
+            value_of_time_growth=pick(0, 0, 0.03),
+        )
+        for at, (name, kind) in enumerate(model.classes.items())
+    }
+    curve = [(5, 0.9), (20, 0.3), (60, 0.5)]
+    return model.replace(
+        network=network,
+        projects=projects,
+        classes=classes,
+        units=rw.Units(length="km", speed=pick("kph", "mph")),
+        effects={
+            "harm": rw.Effect(rate=pick("risk", 0.2), value=pick(2, -1)),
+            "fumes": rw.Effect(
+                rate={name: pick(curve, curve[1:], "risk", 0) for name in classes},
+                value=1.5,
+                value_growth=pick(0, 0.03, -0.02),
+            ),
+        },
+        zones=rw.Zones({"zone": nodes, "side": [pick("a", "b", "") for _ in nodes]}, areas="side"),
+        appraisal=replace(model.appraisal, spread_costs=pick(True, False), inflation=pick(0, 0.04)),
+        toll_factor=pick(None, None, None, 0.5),
+    )
+
+
+@st.composite
 def ruled_projects(draw, model):
     """Projects without links, for a model of `by_hand`, which has every rule of time and money."""
     years, projects = st.sampled_from([None] * 4 + [0, 2, 5, 7]), []

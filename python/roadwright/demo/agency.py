@@ -39,7 +39,9 @@ year = 2045
 [projects]
 file = "schemes.xlsx"
 
-{tables.APPRAISAL_AND_STAGES}"""
+{tables.APPRAISAL_AND_STAGES}
+{tables.EFFECTS}
+{tables.ZONES.format("zones.csv")}"""
 # A shapefile's headings have at most ten letters, and every agency has its own.
 _HEADINGS = {
     "from": "A",
@@ -86,6 +88,7 @@ def _write_all(folder: Path) -> None:
     _write_workbook(folder / "trips_2045.xlsx", "Trips", tables.trips(tables.GROWTH_BY_2045))
     _write_workbook(folder / "schemes.xlsx", "Schemes", tables.schemes())
     write_csv(folder / "turns.csv", tables.turns())
+    write_csv(folder / "zones.csv", tables.zones())
     model = read_model(write_text(folder / FINISHED_MODEL, _MODEL))
     write_csv(folder / "counts.csv", tables.counts(model))
 

@@ -21,6 +21,7 @@ title = "{town.NAME}"
 [units]
 time = "minute"
 length = "km"
+speed = "kph"
 currency = "£"
 """
 CLASSES_AND_PERIODS = """\
@@ -59,6 +60,24 @@ budget = 20e6
 [[stages]]
 year = 2038
 budget = 20e6
+"""
+EFFECTS = """\
+[effects.crashes]
+unit = "crash"
+rate = 5e-7
+value = 90000
+
+[effects.co2]
+unit = "kg"
+value = 0.1
+value_growth = 0.015
+rate.car = [[10, 0.3], [30, 0.19], [60, 0.14], [100, 0.16]]
+rate.truck = [[10, 1.4], [30, 0.9], [60, 0.7], [100, 0.8]]
+"""
+ZONES = """\
+[zones]
+file = "{}"
+areas = ["bank", "income"]
 """
 GROWTH_BY_2045 = 1.15
 # By class and period: its trips as a multiple of the peak hour's. The evening's run home.
@@ -107,6 +126,15 @@ def links() -> Table:
 def nodes() -> Table:
     places = town.network().coordinates
     return _table("node x y", [(node, *place) for node, place in places.items()])
+
+
+def zones() -> Table:
+    """Incomes are lower in the south, by the mill and the foundry."""
+    rows = [
+        (zone, "West" if column <= town.WEST_BANK else "East", "lower" if row <= 2 else "higher")
+        for zone, (column, row) in enumerate(town.ZONES, start=1)
+    ]
+    return _table("zone bank income", rows)
 
 
 def turns() -> Table:

@@ -18,6 +18,7 @@ from ..model.turns import TURN_COLUMNS
 from ..problems.widening.expansions import COLUMNS as EXPANSION_COLUMNS
 from ..support.messages import assume, option, warn
 from ..support.text import listing
+from ..tables.cells import values_of
 from ..tables.choice import Candidate
 from ..tables.columns import NODE, Column, X, Y, keyword, words_in
 from ..tables.sheet import PLAIN, Naming, Sheet, match_columns
@@ -162,7 +163,16 @@ def kind_of(sheet: Sheet, name: str) -> str:
         return "links" if "volume" not in found else "values by link"
     if "origin" in found or (_has_ends(found) and "line" not in found and "volume" in found):
         return "demand"
+    if not _has_ends(found) and _lists_zones(sheet):
+        return "zones"
     return "links" if _has_ends(found) else "lookup" if measures else "demand"
+
+
+def _lists_zones(sheet: Sheet) -> bool:
+    """A matrix may have the same corner, but then its headings are zones too."""
+    corner, *others = sheet.headings
+    is_matrix = any(map(str.isdigit, others[:1])) or {*others} & {*values_of(sheet.cells[0])}
+    return keyword(corner) in ("zone", "zoneid", "taz", "tazid") and not is_matrix
 
 
 def tntp_kind(text: str) -> str:

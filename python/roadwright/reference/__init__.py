@@ -16,7 +16,7 @@ from .equilibrium import frank_wolfe, relative_gap, total_travel_time
 from .linear_program import linear_program
 from .model import Link, links_of, trips_of
 from .paths import shortest_tree
-from .programme import every_programme, keeps_rules, net_present_value, travel_benefit
+from .programme import accounts, every_programme, keeps_rules, net_present_value, travel_benefit
 from .projects import built_links, evaluate_projects
 from .shortest_designs import routing_cost
 from .streets import directed_links
@@ -27,6 +27,7 @@ __all__ = [
     "Delay",
     "Link",
     "World",
+    "accounts",
     "built_links",
     "class_equilibrium",
     "class_gap",

@@ -113,6 +113,9 @@ def _edited(network: Network, today: Row, changes: Sequence[LinkChange]) -> Row:
             factor = time_per_unit(units.time, str(units.length), str(units.speed))
             pace = factor / values["free_speed"]
         row |= values
+    for change in changes:
+        row |= {ATTRIBUTE + name: value for name, value in change.attributes.items()}
+    row["effect_multipliers"] = [pair for c in changes for pair in c.effect_multipliers.items()]
     # Then lanes are added, and last the capacity is multiplied.
     lanes += sum(change.lanes_added or 0 for change in changes)
     multipliers = [c.capacity_multiplier for c in changes if c.capacity_multiplier is not None]

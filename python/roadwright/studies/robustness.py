@@ -232,7 +232,7 @@ class _Chooser:
         except InputError as error:
             return Case(label, None, math.nan, False, str(error))
         note = "" if recommended is None else problem.decisions.complaint(recommended) or ""
-        best = self._best(problem, None if note else recommended)
+        best = self.best(problem, None if note else recommended)
         value = best.net_present_value
         if recommended is not None and (recommended != best.design).any():
             both = np.array([problem.decisions.nothing(), recommended])
@@ -245,7 +245,7 @@ class _Chooser:
     ) -> Iterator[SwitchingValue]:
         """`found` is by the name of each case."""
         brief = replace(self, time_limit=self.time_limit and self.time_limit / MOST_SEARCHES)
-        means = Means(self._revised, self._objectives, brief._best)
+        means = Means(self._revised, self._objectives, brief.best)
         cases = {shift: found[assumption.label(shift)] for shift in assumption.shifts}
         for side in (-1, 1):
             finder = SwitchFinder(assumption, side, cases | {0: found[AS_GIVEN]}, means)
@@ -258,7 +258,7 @@ class _Chooser:
             warnings.simplefilter("ignore", InputWarning)
             return self.problem.revised(**changes) if changes else self.problem
 
-    def _best(self, problem: Programme, start: Designs | None) -> ProgrammeResult:
+    def best(self, problem: Programme, start: Designs | None) -> ProgrammeResult:
         self.method.check(problem)
         search = Search(
             problem,

@@ -17,6 +17,10 @@ from .survey import Survey
 from .trip_guesses import CLASSES, Matrix, matrices_in
 
 _USUAL: dict[str, object] = {"class": "car", "period": "peak"}
+_USES = {
+    "counts": "name it under [counts] to compare",
+    "zones": "name it under [zones] to see who gains",
+}
 _LATER = """
 # For `roadwright programme`. The values are yours to give: Roadwright has no official ones.
 # [appraisal]
@@ -165,7 +169,7 @@ class Draft:
         for kind, sources in self.survey.files.items():
             for source in sources:
                 if source not in self.used and source not in self.survey.left_out:
-                    told = "name it under [counts] to compare" if kind == "counts" else "not used"
+                    told = _USES.get(kind, "not used")
                     yield f"\n# Left out: {self._path(source)} looks like {kind}: {told}."
         for source, fault in self.survey.left_out.items():
             yield f"\n# Left out: {self._path(source)} is not used. {' '.join(fault.split())}"

@@ -67,7 +67,7 @@ def traffic_of(
                 key: model.classes[name].elasticity for key, (name, _) in starts.items()
             }
             world, surplus = _induced(given, world, elasticities)
-        if (flows := class_equilibrium(world)) is None:
+        if (flows := _equilibrium(world)) is None:
             return None
         network, weight = model.network_in(period), model.periods[period].per_year
         rows = built_rows(network, edits_of(network, projects, design, period))
@@ -92,6 +92,11 @@ def traffic_of(
     return traffic
 
 
+def _equilibrium(world: World) -> Flows | None:
+    """Two classes that trade routes with each other take many rounds to settle."""
+    return class_equilibrium(world, max_iterations=20_000)
+
+
 def _works_of(project: Project) -> Project:
     rows = [replace(c, during=None, works_share=None) for c in project.changes if c.during]
     return Project(f"works of {project.name}", 0, rows, requires=project.requires)
@@ -113,12 +118,12 @@ def _induced(
 ) -> tuple[World, dict[str, float]]:
     """The world with the trips that its costs bring, for which trips and routes are found in turn.
     And by class: what the added trips are worth, each at the mean of its old and new cost."""
-    before = class_equilibrium(given)
+    before = _equilibrium(given)
     assert before is not None
     old = {name: least_costs(given, before, name) for name in given.classes}
     surplus: dict[str, float] = {}
     for _ in range(200):
-        flows: Flows | None = class_equilibrium(world)
+        flows: Flows | None = _equilibrium(world)
         if flows is None:
             break
         furthest, classes = 0.0, {}

@@ -8,6 +8,7 @@ from click.testing import CliRunner
 
 import roadwright as rw
 from formulas import FormulaProjects, knapsack
+from programmes import by_hand
 from roadwright.cli import main
 from roadwright.demo import town as demo_town
 
@@ -120,3 +121,14 @@ def test_the_compare_command(shared):
     assert command(shared, *words).stdout.splitlines()[-1].split()[:4] == [
         *("enumerate", "2", "of", "2")
     ]
+
+
+def test_a_programme_that_is_taken_over_from_another_budget_brings_its_plan_and_accounts():
+    class OnlyWhenPoor(rw.methods.Method):
+        def run(self, search):
+            if search.decisions.budget < 1000:
+                search.value([1, 0])
+
+    poor, rich = rw.sweep(rw.Programme(by_hand()), [800, 2000], OnlyWhenPoor()).results
+    assert (rich.plan, rich.chosen) == ({"A": 0}, poor.chosen)
+    assert rich.accounts.net_present_value == pytest.approx(rich.net_present_value)

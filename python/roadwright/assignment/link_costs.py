@@ -76,9 +76,9 @@ class CostWeights:
         for name, kind in model.classes.items():
             per_money = kind.value_of_time and model.units.per_hour / kind.value_of_time
             per_length = (per_money and per_money * kind.cost_per_length) or None
-            for factor, own in (("toll_factor", per_money), ("distance_factor", per_length)):
+            for factor, of_class in (("toll_factor", per_money), ("distance_factor", per_length)):
                 others = (getattr(source, factor) for source in (demand[name], model.network))
-                given = (getattr(model, factor), own, *others)
+                given = (getattr(model, factor), of_class, *others)
                 getattr(self, f"{factor}s").append(float(next(x for x in given if x is not None)))
 
     def tolls(self, network: Network) -> Floats:
@@ -110,8 +110,8 @@ class CostWeights:
     def _require_values_of_time(self, tolls: Floats) -> None:
         model = self.model
         if model.toll_factor is None and (len(model.classes) > 1 or not model.is_plain):
-            for name, factor, own in zip(model.classes, self.toll_factors, tolls.T, strict=True):
-                if not factor and own.any():
+            for name, factor, paid in zip(model.classes, self.toll_factors, tolls.T, strict=True):
+                if not factor and paid.any():
                     raise InputError(
                         f"there are tolls, so the class {name} needs a value_of_time. To leave "
                         "tolls out, give --toll-factor 0 (in Python, toll_factor=0)"

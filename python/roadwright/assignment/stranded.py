@@ -135,11 +135,11 @@ def _cause(
     network: Network, closed: Flags, origin: int, destination: int, reasons: Mapping[int, str]
 ) -> str:
     """The first obstacle on the way that has the fewest, where a wrong way is the worst."""
-    own, links = network.topology, network.num_links
-    tail, head = np.append(own.tail, own.head), np.append(own.head, own.tail)
-    passes_zone = ~own.through[head] & (head != destination)
+    topology, links = network.topology, network.num_links
+    tail, head = np.append(topology.tail, topology.head), np.append(topology.head, topology.tail)
+    passes_zone = ~topology.through[head] & (head != destination)
     costs = 1e-9 + passes_zone + np.append(closed, closed + 1.5)
-    graph = core_graph(Topology(tail, head, np.ones_like(own.through)))
+    graph = core_graph(Topology(tail, head, np.ones_like(topology.through)))
     route = graph.route(costs, origin, destination)
     if route is None:
         return "no links join the two, in either direction"

@@ -29,7 +29,9 @@ def served_space(
         found.append(stranded_in(case, barred))
     if any(map(any, found)):
         if not drop:
-            raise stranded_error([one for own in found for one in own], f"{advice}. {DROP}")
+            raise stranded_error(
+                [one for by_class in found for one in by_class], f"{advice}. {DROP}"
+            )
         model = without(cases, found, model)
         space = build(model)
     warn_of_cases([part.case for part in space.parts])

@@ -8,14 +8,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, Protocol
+from typing import Any, Protocol
 
 from ..errors import InputError
 from ..support.arrays import Designs, Floats, frozen
-
-if TYPE_CHECKING:
-    from .checkpoint import Checkpoint
-    from .cluster.dispatch import Cluster
 
 
 @dataclass(frozen=True)
@@ -50,7 +46,7 @@ class Evaluator(ABC):
         not change what a method does."""
         return 1
 
-    def adopt(self, checkpoint: Checkpoint | None, cluster: Cluster | None) -> bool:
+    def adopt(self, checkpoint: Any, cluster: Any) -> bool:
         """Whether it stores and spreads its work itself, in parts that designs share."""
         return False
 

@@ -94,7 +94,11 @@ def write_widening(folder: FilePath, problem: Widening, added: ArrayLike) -> lis
     require_type("problem", problem, Widening)
     network, rows, links = problem.network, problem.expansions, problem.links
     projects, amounts = problem.projects(added), problem.added_by_link(added)[links]
-    corridor_of = {row: own.name for own in problem.corridors(added) for row in own.rows.tolist()}
+    corridor_of = {
+        row: corridor.name
+        for corridor in problem.corridors(added)
+        for row in corridor.rows.tolist()
+    }
     columns: dict[str, Any] = {
         "link": network.link_ids[links],
         "from": network.from_node[links],
@@ -110,9 +114,17 @@ def write_widening(folder: FilePath, problem: Widening, added: ArrayLike) -> lis
     }
     written = [write_csv(Path(folder) / "expansions.csv", columns)]
     changes = [
-        (own.name, None if at else own.cost, "change", c.link, c.from_node, c.to_node, c.capacity)
-        for own in projects
-        for at, c in enumerate(own.changes)
+        (
+            project.name,
+            None if at else project.cost,
+            "change",
+            c.link,
+            c.from_node,
+            c.to_node,
+            c.capacity,
+        )
+        for project in projects
+        for at, c in enumerate(project.changes)
     ]
     if changes:
         headings = "project", "cost", "action", "link", "from", "to", "capacity"

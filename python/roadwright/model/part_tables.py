@@ -60,7 +60,9 @@ def _rows(frame: Any, what: str, key: Column, columns: tuple[Column, ...]) -> di
     for row, name in enumerate(table.texts(key.name)):
         if not name or name in rows:
             raise table.error(row, key.name, "expected a name that no other row has")
-        rows[name] = {column: own[row] for column, own in cells.items() if own[row] is not None}
+        rows[name] = {
+            column: values[row] for column, values in cells.items() if values[row] is not None
+        }
     return rows
 
 

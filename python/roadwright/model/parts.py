@@ -71,7 +71,7 @@ class Period:
         number("capacity_factor", self.capacity_factor, positive=True)
         number("per_year", self.per_year, positive=True)
         require_type("columns", self.columns, Mapping)
-        columns = {_SYNONYMS.get(name, name): own for name, own in self.columns.items()}
+        columns = {_SYNONYMS.get(name, name): values for name, values in self.columns.items()}
         if len(columns) < len(self.columns):
             raise InputError("columns: alpha is b and beta is power, so give only one of each")
         object.__setattr__(self, "columns", columns)

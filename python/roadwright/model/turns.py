@@ -111,7 +111,7 @@ def turns_in(table: Table) -> Iterator[Turn]:
             ids = zip(
                 ("from", "via", "to", "from_link", "to_link"), by_nodes + by_links, strict=True
             )
-            empty = next((name for name, own in ids if own is None and name in table), None)
+            empty = next((name for name, link in ids if link is None and name in table), None)
             raise table.error(row, empty, "expected from, via and to, or from_link and to_link")
         ends: Any = (by_nodes, None) if None in by_links else (None, by_links)
         yield Turn(ends[0], ends[1], values[0], values[1], values[2], values[3], table.place(row))

@@ -61,8 +61,11 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         rows = (
-            (own.method, f"{own.hits} of {own.runs} hits, mean gap {100 * own.mean_gap:.3f} %")
-            for own in self.scores
+            (
+                score.method,
+                f"{score.hits} of {score.runs} hits, mean gap {100 * score.mean_gap:.3f} %",
+            )
+            for score in self.scores
         )
         return html_table(f"Methods against {amount(self.best)}", rows)
 
@@ -124,7 +127,7 @@ def compare(
     for (label, _), result in zip(plan, results, strict=False):
         found[label] = (*found.get(label, ()), confronted(result, least, problem))
     known = min(known, least)
-    scores = tuple(_score(label, own, known, tolerance) for label, own in found.items())
+    scores = tuple(_score(label, results, known, tolerance) for label, results in found.items())
     return performed.conclude(Comparison(known, scores, found))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from ..design.problem import Problem
@@ -17,6 +17,15 @@ from ..search.shortlist import Shortlist
 from ..support.arguments import require_type
 from ..support.text import amount, html_table, listing
 from .runs import Run, StudyProgress, perform_all, several
+
+_OF_THE_SEARCH = {
+    "method",
+    "seed",
+    "evaluations",
+    "seconds",
+    "statistics",
+    "ranking_net_present_value",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +48,9 @@ class Sweep:
         rows = (
             (
                 f"Budget {amount(budget)}",
-                f"{amount(own.objective)}: {listing(own.chosen) or 'nothing'}",
+                f"{amount(result.objective)}: {listing(result.chosen) or 'nothing'}",
             )
-            for budget, own in zip(self.budgets, self.results, strict=True)
+            for budget, result in zip(self.budgets, self.results, strict=True)
         )
         return html_table("The best objective by budget", rows)
 
@@ -84,7 +93,7 @@ def sweep(
     require_type("problem", problem, Problem)
     if not problem.decisions.costs.any():
         raise InputError("no decision of this problem has a cost, so budgets make no difference")
-    amounts = sorted({problem.with_budget(own).budget for own in several("budgets", budgets)})
+    amounts = sorted({problem.with_budget(budget).budget for budget in several("budgets", budgets)})
     # Having a budget at all may change the objective, which must be the same at each.
     problem = problem.with_budget(amounts[0])
     funded = {amount: problem.with_budget(amount) for amount in amounts}
@@ -93,29 +102,27 @@ def sweep(
         problem, runs, share_cache=True, progress=progress, executor=executor, checkpoint=checkpoint
     )
     results = performed.results
-    best = [_best_of(own, results, funded[a]) for own, a in zip(results, amounts, strict=False)]
+    best = [_best_of(found, results, funded[a]) for found, a in zip(results, amounts, strict=False)]
     return performed.conclude(Sweep(tuple(amounts[: len(best)]), tuple(best)))
 
 
-def _best_of(own: Result, results: Sequence[Result], problem: Problem) -> Result:
+def _best_of(found: Result, results: Sequence[Result], problem: Problem) -> Result:
     """Takes over a better design from another budget, so that more money never does worse."""
     affordable = [other for other in results if problem.decisions.allows(other.design)]
-    best = min([own, *affordable], key=lambda result: result.objective)
-    if (best.design == own.design).all():
-        return own
-    own = confronted(own, best.objective, problem)
-    bound = None if own.lower_bound is None else min(own.lower_bound, best.objective)
+    best = min([found, *affordable], key=lambda result: result.objective)
+    if (best.design == found.design).all():
+        return found
+    found = confronted(found, best.objective, problem)
+    bound = None if found.lower_bound is None else min(found.lower_bound, best.objective)
     shortlist = Shortlist()
-    for design, objective in ((own.design, own.objective), *own.runners_up):
+    for design, objective in ((found.design, found.objective), *found.runners_up):
         shortlist.offer(design, objective)
+    # All that tells of the design is the better result's, and all that tells of the search stays.
+    of_design = {field.name for field in fields(found)} - _OF_THE_SEARCH
     return replace(
-        own,
-        design=best.design,
-        chosen=best.chosen,
-        objective=best.objective,
-        cost=best.cost,
+        replace(found, **{name: getattr(best, name) for name in of_design}),
         lower_bound=bound,
         runners_up=shortlist.without(best.design),
-        status="feasible" if math.isinf(own.objective) else own.status,
-        history=(*own.history, Progress(own.evaluations, own.seconds, best.objective, bound)),
+        status="feasible" if math.isinf(found.objective) else found.status,
+        history=(*found.history, Progress(found.evaluations, found.seconds, best.objective, bound)),
     )

@@ -60,7 +60,7 @@ def only_sheet(
     first: dict[str, Header] = {}
     for header in headers:
         first.setdefault(header.grid.sheet, header)
-    sheets = [Candidate(name, f"sheet {quoted(name)}", own.cells) for name, own in first.items()]
+    sheets = [Candidate(name, f"sheet {quoted(name)}", row.cells) for name, row in first.items()]
     sheets = kind.among(source.name, sheets, naming) if kind else sheets
     if len(sheets) > 1:
         raise InputError(

@@ -61,8 +61,8 @@ impl Link {
     pub fn new(delay: Delay, surcharges: &[f64]) -> Self {
         let least = surcharges.iter().copied().fold(f64::INFINITY, f64::min);
         let surcharge = if least.is_finite() { least } else { 0.0 };
-        let differ = surcharges.iter().any(|&own| own != surcharge);
-        let extras = differ.then(|| surcharges.iter().map(|own| own - surcharge).collect());
+        let differ = surcharges.iter().any(|&paid| paid != surcharge);
+        let extras = differ.then(|| surcharges.iter().map(|paid| paid - surcharge).collect());
         Self { delay, surcharge, extras }
     }
 

@@ -123,9 +123,9 @@ impl Traffic {
 
     /// Whether the routes of the one can start a solve of the other.
     pub fn is_like(&self, other: &Self) -> bool {
-        let alike = |(own, other): (&Layer, &Layer)| {
-            own.streams.len() == other.streams.len()
-                && own.router.trips().has_same_pairs(other.router.trips())
+        let alike = |(one, other): (&Layer, &Layer)| {
+            one.streams.len() == other.streams.len()
+                && one.router.trips().has_same_pairs(other.router.trips())
         };
         self.topology.graph() == other.topology.graph()
             && self.layers.len() == other.layers.len()
@@ -134,8 +134,8 @@ impl Traffic {
 
     /// Of a traffic that `is_like` this one.
     pub fn has_same_volumes(&self, other: &Self) -> bool {
-        let same = |((_, own), (_, other)): ((_, &Stream), (_, &Stream))| {
-            Arc::ptr_eq(&own.volumes, &other.volumes) || own.volumes == other.volumes
+        let same = |((_, one), (_, other)): ((_, &Stream), (_, &Stream))| {
+            Arc::ptr_eq(&one.volumes, &other.volumes) || one.volumes == other.volumes
         };
         self.streams().zip(other.streams()).all(same)
     }

@@ -96,9 +96,9 @@ impl Trips {
         if self.has_same_pairs(all) {
             return self.volumes.clone();
         }
-        let mut own = self.rows().peekable();
+        let mut rows = self.rows().peekable();
         let trips = |(from, to, _)| {
-            own.next_if(|row| (row.0, row.1) == (from, to)).map_or(0.0, |row| row.2)
+            rows.next_if(|row| (row.0, row.1) == (from, to)).map_or(0.0, |row| row.2)
         };
         all.rows().map(trips).collect()
     }

@@ -47,13 +47,13 @@ def corridors_of(network: Network, sites: Sites, added: Floats, costs: Floats) -
         ends = tail[sites.links[site]], head[sites.links[site]]
         on_street.setdefault((min(ends), max(ends)), []).append(site)
     names, lengths = network.name, network.length[sites.links]
-    labels = {street: str(names[sites.links[own[0]]]) for street, own in on_street.items()}
+    labels = {street: str(names[sites.links[members[0]]]) for street, members in on_street.items()}
     found, used = [], Counter[str]()
     for streets, (first, last) in _chains(list(on_street), _joints(network, labels)):
-        own = [site for street in streets for site in on_street[street]]
-        rows = np.unique(sites.rows[own])
+        members = [site for street in streets for site in on_street[street]]
+        rows = np.unique(sites.rows[members])
         if not any(tail[sites.links[site]] == first for site in on_street[streets[0]]):
-            first, last, own = last, first, own[::-1]
+            first, last, members = last, first, members[::-1]
         span = f"{network.nodes[first]} to {network.nodes[last]}"
         named = Counter(filter(None, map(labels.get, streets))).most_common(1)
         name = f"{named[0][0]}, {span}" if named else f"Corridor {span}"
@@ -62,7 +62,7 @@ def corridors_of(network: Network, sites: Sites, added: Floats, costs: Floats) -
             Corridor(
                 name if used[name] == 1 else f"{name} ({used[name]})",
                 rows,
-                sites.links[own],
+                sites.links[members],
                 float(costs[rows].sum()),
                 float(sum(lengths[on_street[street]].max() for street in streets)),
                 float(added[rows].max()),

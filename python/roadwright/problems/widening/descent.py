@@ -47,7 +47,7 @@ class Descent:
     def rounds(self, surface: Surface, point: Point, *, steps: int = _ROUND) -> Iterator[Point]:
         """Where each round ends. The caller decides when it has had enough."""
         amounts = self.amounts
-        price = amounts.clearing_price(lambda own: self._wanted(point, own), self.cost_factor)
+        price = amounts.clearing_price(lambda at: self._wanted(point, at), self.cost_factor)
         while True:
             curvature = self._curvature(point, price)
             stiffness = self._stiffness(point, price, curvature)

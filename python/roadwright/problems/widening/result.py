@@ -32,5 +32,7 @@ class WideningResult(Result):
         return self.objective - self.cost_factor * self.cost
 
     def to_dict(self) -> dict[str, Any]:
-        told = {"added" if key == "design" else key: own for key, own in super().to_dict().items()}
+        told = {
+            "added" if key == "design" else key: value for key, value in super().to_dict().items()
+        }
         return told | {"travel_time": finite_or_none(self.travel_time)}

@@ -192,8 +192,8 @@ impl Loaded<'_> {
         let mut vehicles = vec![vec![0.0; links.len()]; traffic.layers.len()];
         for (layer, stream) in traffic.streams() {
             for member in &stream.members {
-                let own = &flows[member.class * links.len()..];
-                vehicles[layer].iter_mut().zip(own).for_each(|(sum, flow)| *sum += flow);
+                let of_class = &flows[member.class * links.len()..];
+                vehicles[layer].iter_mut().zip(of_class).for_each(|(sum, flow)| *sum += flow);
             }
         }
         Ok(vehicles)

@@ -71,12 +71,12 @@ fn open_arcs(hierarchy: &Hierarchy) -> Vec<u8> {
     let mut triangles = hierarchy.triangles.as_slice();
     for vertex in hierarchy.contracted() {
         let edges = hierarchy.edges(vertex);
-        let (above, own) = open.split_at_mut(edges.start);
-        for (position, &middle) in own[..edges.len()].iter().enumerate() {
+        let (above, upward) = open.split_at_mut(edges.start);
+        for (position, &middle) in upward[..edges.len()].iter().enumerate() {
             let closing;
             (closing, triangles) = triangles.split_at(position);
             let reversed = (middle & UP) << 1 | (middle & DOWN) >> 1;
-            for (&top, &edge) in own.iter().zip(closing) {
+            for (&top, &edge) in upward.iter().zip(closing) {
                 above[edge as usize] |= reversed & top;
             }
         }

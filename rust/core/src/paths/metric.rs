@@ -93,11 +93,11 @@ impl Metric {
         let mut triangles = hierarchy.triangles.as_slice();
         for vertex in hierarchy.contracted() {
             let edges = hierarchy.edges(vertex);
-            let (above, own) = weight.split_at_mut(edges.start);
-            for (position, &[to_middle, from_middle]) in own[..edges.len()].iter().enumerate() {
+            let (above, upward) = weight.split_at_mut(edges.start);
+            for (position, &[to_middle, from_middle]) in upward[..edges.len()].iter().enumerate() {
                 let closing;
                 (closing, triangles) = triangles.split_at(position);
-                for (&[to_top, from_top], &edge) in own.iter().zip(closing) {
+                for (&[to_top, from_top], &edge) in upward.iter().zip(closing) {
                     let ways = [from_middle + to_top, to_middle + from_top];
                     for (weight, way) in above[edge as usize].iter_mut().zip(ways) {
                         *weight = if way < *weight { way } else { *weight };
@@ -113,13 +113,13 @@ impl Metric {
         let mut triangles = hierarchy.triangles.as_slice();
         for vertex in hierarchy.contracted() {
             let edges = hierarchy.edges(vertex);
-            let (above, own) = weight.split_at_mut(edges.start);
-            for (position, &[to_middle, from_middle]) in own[..edges.len()].iter().enumerate() {
+            let (above, upward) = weight.split_at_mut(edges.start);
+            for (position, &[to_middle, from_middle]) in upward[..edges.len()].iter().enumerate() {
                 let closing;
                 (closing, triangles) = triangles.split_at(position);
                 let middle = 2 * (edges.start + position) as u32;
                 let mut top = 2 * edges.start as u32;
-                for (&[to_top, from_top], &edge) in own.iter().zip(closing) {
+                for (&[to_top, from_top], &edge) in upward.iter().zip(closing) {
                     let (weights, vias) = (&mut above[edge as usize], &mut via[edge as usize]);
                     let ways = [
                         (from_middle + to_top, Via::new(middle + 1, top)),

@@ -117,15 +117,15 @@ impl Trees {
         }
         let (descents, climbed, mut first) = (&hierarchy.descents, &self.climbed[..], 0);
         for stop in &descents.stops[..metric.vertices] {
-            let (vertex, own) = (stop.vertex as usize, first..first + stop.count as usize);
+            let (vertex, span) = (stop.vertex as usize, first..first + stop.count as usize);
             let known = select_unpredictable(climbed[vertex], vertex, metric.vertices);
             let (mut best, mut arcs) = (distance[known].0, parent[vertex]);
-            let ways = descents.tails[own.clone()].iter().zip(&descents.arcs[own.clone()]);
-            for ((&tail, &arc), &weight) in ways.zip(&metric.down[own.clone()]) {
+            let ways = descents.tails[span.clone()].iter().zip(&descents.arcs[span.clone()]);
+            for ((&tail, &arc), &weight) in ways.zip(&metric.down[span.clone()]) {
                 relax(&mut best, &mut arcs, &distance[tail as usize].0, weight, arc);
             }
             (distance[vertex].0, parent[vertex]) = (best, arcs);
-            first = own.end;
+            first = span.end;
         }
     }
 }

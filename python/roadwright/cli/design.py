@@ -129,7 +129,9 @@ def summary(
     yield "Status", result.status + _status_note(result)
     yield from broken_rows(result)
     if not is_plan:
-        yield "Search", f"{result.method}, {result.evaluations:,} designs, {result.seconds:.3g} s"
+        stored = f" and {result.recalled:,} from the checkpoint" * bool(result.recalled)
+        designs = f"{result.evaluations:,} designs{stored}"
+        yield "Search", f"{result.method}, {designs}, {result.seconds:.3g} s"
 
 
 def _loss_by_restriction(compared: PlanComparison | None) -> Iterator[tuple[str, str]]:

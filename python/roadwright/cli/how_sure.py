@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -11,17 +10,14 @@ from typing import Any
 
 import click
 
-from .. import studies
+from .. import report, studies
 from ..evaluation.cluster import connected
-from ..io.appraisal import write_tables
 from ..problems.programme.problem import Programme
-from ..report.export.folder import Folder, keeping_results
 from ..studies.runs import StudyProgress
-from ..support.atomic_files import write_text
 from ..support.text import amount
 from . import options
 from .design import listed
-from .output import check_out, ending, print_rows
+from .output import check_out, ending, print_rows, writing
 from .programme import programme
 from .studies import run_and_print
 
@@ -49,7 +45,7 @@ def _vary(name: str, default: float, what: str) -> options.Decorator:
 @options.scheduler_option
 @options.json_option
 @click.option(
-    "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write the tables to this folder."
+    "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write a page to this folder."
 )
 def _how_sure(
     problem: Programme,
@@ -79,17 +75,8 @@ def _how_sure(
             print_rows(zip(switches["what"], switches["change"], strict=True))
     with ending(ended_by):
         if out is not None:
-            with (
-                keeping_results(),
-                Folder(out).drafting(keep_others=True) as draft,
-                draft.adding() as scratch,
-            ):
-                tables = {"Cases": study.cases, "Projects": study.projects}
-                if len(study.switching_values["what"]):
-                    tables["Switching"] = study.switching_values
-                write_tables(scratch, "how_sure", tables)
-                write_text(scratch / "how_sure.json", json.dumps(study.to_dict()) + "\n")
-            click.echo(f"Wrote {out / 'how_sure.xlsx'} and the files beside it.", err=True)
+            with writing(out, "how_sure.html"):
+                report.write(out, problem, study)
 
 
 how_sure = programme.feeding(_how_sure, name="how-sure")

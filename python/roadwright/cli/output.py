@@ -69,12 +69,12 @@ def check_out(out: Path | None, problem: Problem | None = None) -> None:
 
 
 @contextmanager
-def writing(out: Path) -> Iterator[Callable[[int], None]]:
+def writing(out: Path, page: str = "report.html") -> Iterator[Callable[[int], None]]:
     """Yields a function that shows the number of equilibria solved."""
     provenance = click.get_current_context().meta.get(_PROVENANCE) or Provenance()
     with bar("Writing the report") as update, telling(provenance), keeping_results():
         yield lambda solved: update(None, f"{solved:,} equilibria solved")
-    click.echo(f"Wrote {out / 'report.html'} and the files beside it.", err=True)
+    click.echo(f"Wrote {out / page} and the files beside it.", err=True)
 
 
 def _options(context: click.Context) -> Iterator[tuple[str, str]]:

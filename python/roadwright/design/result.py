@@ -40,6 +40,7 @@ class Result:
             if a limit came before any such design.
         evaluations: The designs evaluated, not counting repeats. Under shortest-path routing
             every move that is tried counts, as that is quicker than looking it up.
+        recalled: The further designs whose objectives a checkpoint held.
         history: The state at each improvement of the objective or the bound.
         runners_up: Up to five next-best allowed designs that the search met, best first, each
             with its objective. Those that were no close call were solved less tightly.
@@ -58,6 +59,7 @@ class Result:
     evaluations: int
     seconds: float
     history: tuple[Progress, ...] = field(repr=False)
+    recalled: int = field(default=0, repr=False)
     runners_up: tuple[tuple[Designs, float], ...] = field(default=(), repr=False)
     statistics: dict[str, list[dict[str, Any]]] = field(default_factory=dict, repr=False)
 

@@ -74,6 +74,11 @@ class Table(Block):
     def __post_init__(self) -> None:
         self.columns = [column for column in self.columns if any(column.texts)]
 
+    def row(self, at: int) -> list[tuple[str, str]]:
+        """The headings and texts of the filled cells that follow the column that leads."""
+        first = next((n + 1 for n, column in enumerate(self.columns) if column.leads), 0)
+        return [(c.heading, c.texts[at]) for c in self.columns[first:] if c.texts[at]]
+
 
 @dataclass
 class Picture(Block):
@@ -86,7 +91,8 @@ class Picture(Block):
 
 @dataclass
 class Group(Block):
-    """Blocks side by side: a `pair`, a `gallery`, or those that are `still` beside a live map."""
+    """Blocks side by side: a `pair`, a wide one with an `aside`, a `gallery`, or those that are
+    `still` beside a live map."""
 
     macro = "group"
     style: str

@@ -27,7 +27,7 @@ class Measure:
     @classmethod
     def hours(cls, model: Model, scenarios: Sequence[Scenario] = ()) -> Measure:
         """Of travel: in one period or, with `scenarios`, summed as often as each counts."""
-        is_yearly = any(model.periods[own.period].per_year != 1 for own in scenarios)
+        is_yearly = any(model.periods[scenario.period].per_year != 1 for scenario in scenarios)
         return cls("vehicle-hours" + " a year" * is_yearly, model.units.per_hour)
 
     def number(self, value: float) -> str:

@@ -16,13 +16,14 @@ from ..design.problem import Problem
 from ..design.result import Result
 from ..errors import InputError
 from ..evaluation.resources import Resources
+from ..io.appraisal import write_tables
 from ..model.demand import Demand
 from ..model.model import Model, as_model
 from ..model.network import Network
 from ..problems.programme.problem import Programme
 from ..problems.projects.plans import Plan, plans_in
 from ..problems.projects.problem import ProjectSelection
-from ..studies import Comparison, PlanComparison, Sweep
+from ..studies import Comparison, HowSure, PlanComparison, Sweep
 from ..studies.before_after import by_load, valued
 from ..studies.traffic import Traffic, ZonePairs
 from ..support.arguments import require_type, thread_count
@@ -39,6 +40,7 @@ from .pages import plans, studies
 from .pages.assignment import AssignmentPage
 from .pages.choosing import page_of
 from .pages.design import Settings
+from .pages.how_sure import HowSurePage
 from .pages.trust import Trust
 
 # By kind of study: how its best design is found, and what the page says ahead of that.
@@ -51,7 +53,7 @@ _STUDIES: dict[type, tuple[Any, Any]] = {
 def write(
     folder: FilePath,
     problem: Problem,
-    result: Result | Sweep | Comparison | PlanComparison | Plan,
+    result: Result | Sweep | Comparison | PlanComparison | Plan | HowSure,
     *,
     quick: bool = False,
     rivers: Sequence[ArrayLike] = (),
@@ -64,7 +66,7 @@ def write(
 
     For a study, the design shown is its best, and for plans side by side the first. A plan may
     take the place of a result. An earlier report in the folder is replaced; any other file in the
-    way is an error.
+    way is an error. A `HowSure` writes how_sure.html and its tables, beside any report.
 
     >>> import tempfile
     >>> import roadwright as rw
@@ -84,6 +86,8 @@ def write(
     """
     require_type("problem", problem, Problem)
     thread_count(threads)
+    if isinstance(result, HowSure):
+        return _write_how_sure(folder, problem, result)
     resources = Resources(threads, checkpoint=checkpoint, executor=executor, progress=progress)
     settings = Settings(quick, _checked_rivers(rivers), resources)
     if isinstance(problem, Programme | ProjectSelection) and plans_in(result):
@@ -195,6 +199,23 @@ def write_assignment(
             selected = [selected[at] for at in order if selected]
             told = AssignmentPage(model, [traffics[at] for at in order], selected, counts, lines)
             _write_page(draft, told.text(float(pairs.trips.sum())))
+    return out.written
+
+
+def _write_how_sure(folder: FilePath, problem: Problem, study: HowSure) -> list[Path]:
+    """The other files of a report in the folder stay."""
+    require_type("problem", problem, Programme)
+    assert isinstance(problem, Programme)
+    out = Folder(folder, problem.network.source_files)
+    with out.drafting(keep_others=True) as draft:
+        with draft.adding() as scratch:
+            sheets = {"Cases": study.cases, "Projects": study.projects}
+            if len(study.switching_values["what"]):
+                sheets["Switching"] = study.switching_values
+            write_tables(scratch, "how_sure", sheets)
+            tables.write_json(scratch / "how_sure.json", study.to_dict())
+        with draft.adding() as scratch:
+            write_text(scratch / "how_sure.html", HowSurePage(problem, study).text())
     return out.written
 
 

@@ -49,6 +49,7 @@ class Metered(StackedEvaluator):
                 return
 
     def take_for_free(self, designs: Designs, values: Floats) -> None:
+        self._limits.recalled += int(np.count_nonzero(~np.isnan(values)))
         self._incumbent.take_in(designs, values, self._decisions.allows(designs), counted=False)
 
     def report(self, under_way: int = 0) -> None:

@@ -22,6 +22,7 @@ class Limits:
         if max_evaluations is not None:
             self.max_evaluations = whole_number("max_evaluations", max_evaluations, at_least=1)
         self.evaluations = 0
+        self.recalled = 0  # from a checkpoint, and so free
 
     @property
     def seconds(self) -> float:

@@ -226,6 +226,7 @@ class Search:
             method=method,
             seed=self.seed,
             evaluations=self.evaluations,
+            recalled=self.limits.recalled,
             seconds=self.seconds,
             history=self.incumbent.history,
             runners_up=self.incumbent.shortlist.without(self.best_design),

@@ -29,7 +29,7 @@ NAMES = (
     *("appraisal.csv", "appraisal_pairs.csv", "appraisal_years.csv", "appraisal.xlsx"),
     "plan_differences.csv",
     *("how_sure.csv", "how_sure_projects.csv", "how_sure_switching.csv"),
-    *("how_sure.xlsx", "how_sure.json"),
+    *("how_sure.xlsx", "how_sure.json", "how_sure.html"),
     *(f"gmns/{name}" for name in GMNS_FILES),
     *(f"tntp/network_{name}" for name in ("net.tntp", "trips.tntp", "node.tntp", "ids.csv")),
 )

@@ -29,18 +29,33 @@ class View:
 
 @dataclass
 class Place:
-    """Links that a row of a table leads to. One with a `letter` is always marked."""
+    """Links that a row of a table leads to. One with a `letter` is always marked.
+
+    Its pop-up has the sentence `about` it, and the `facts`, each a label and a text.
+    """
 
     name: str
     links: Indices
     letter: str = ""
     stage: int = 0
+    about: str = ""
+    facts: Sequence[tuple[str, str]] = ()
+
+
+@dataclass
+class Dots:
+    """Zones on a map. By zone: its point, its class on a theme's scale, and its size up to 1."""
+
+    points: Floats
+    levels: Indices
+    sizes: Floats
 
 
 @dataclass
 class Atlas:
     """Attributes:
     figures: By column: what it is called when a link is clicked.
+    dots: By the name of each theme that shows zones in place of links.
     opening: The name of the theme that shows first.
     """
 
@@ -51,6 +66,7 @@ class Atlas:
     themes: dict[str, MapTheme] = field(default_factory=dict)
     places: list[Place] = field(default_factory=list)
     figures: dict[str, str] = field(default_factory=dict)
+    dots: dict[str, Dots] = field(default_factory=dict)
     classes: list[str] = field(default_factory=list)
     opening: str = FLOW
     marked: str = ""
@@ -76,7 +92,7 @@ class Atlas:
         self.add(amount_theme(FLOW, "Flow", "flow", self.everywhere("flow"), sparse=False))
         if congestible:
             self.figures |= {"time": f"Time, {time}", "free_flow_time": f"At free flow, {time}"}
-            self.figures |= {"capacity": "Capacity", "saturation": "Flow over capacity"}
+            self.figures |= self._capacity_figures()
             self.add(DELAY)
             noticed = 1 + DELAY.scale.breaks[0]
             if (self.everywhere("time") > noticed * self.everywhere("free_flow_time")).any():
@@ -130,12 +146,24 @@ class Atlas:
         column[self.layout.links(traffic.network)[traffic.is_open]] = values[traffic.is_open]
         return np.where(np.isfinite(column), column, np.nan)
 
+    def _capacity_figures(self) -> dict[str, str]:
+        """All that the ratio of flow to capacity is made of."""
+        given, counted = self.everywhere("capacity"), self.everywhere("period_capacity")
+        figures = {"capacity": "Capacity"}
+        if (abs(counted - given) > 1e-6 * given).any():
+            figures = {"capacity": "Capacity as given", "period_capacity": "Capacity in the period"}
+        if np.nansum(self.everywhere("preload")):
+            figures["preload"] = "Preload"
+        return figures | {"saturation": "Flow over capacity"}
+
     def _columns(self, traffic: Traffic) -> dict[str, Floats]:
         by_name = {
             "flow": traffic.flow,
             "time": traffic.time,
             "free_flow_time": traffic.network.free_flow_time,
             "capacity": traffic.network.capacity,
+            "period_capacity": traffic.delays.capacity,
+            "preload": np.broadcast_to(traffic.delays.preload, traffic.flow.shape),
             "saturation": traffic.saturation,
             **{f"class {n}": flow for n, flow in enumerate(traffic.class_flows.values())},
         }

@@ -47,6 +47,8 @@ class Canvas:
     ) -> None:
         self.ax, self.layout = ax, layout
         self.key: list[tuple[Any, str]] = []
+        # Where letters stand, on paper.
+        self.letters: Floats = np.zeros((0, 2))
         self.frame = low, high = layout.whole if frame is None else frame
         self.in_sight: Flags = layout.roads_within(self.frame)
         self.widest = float(np.clip(160 / np.sqrt(self.in_sight.sum() + 1), 2.2, 6.5))

@@ -14,9 +14,10 @@ from .layout import halfway
 
 _MOST_NAMED = 60
 # In points: how far a letter stands from its road, and from other letters.
-_REACHES, _ROOM = (16, 30), 17
-# In points: between the names of roads.
-_APART = 62
+_REACHES, _ROOM = (16, 30, 46), 17
+# In points: between a road's name and any other label, and half the width of one of its characters.
+_APART, _HALF_A_CHARACTER = 17, 2.1
+_MOST_ROADS_NAMED, _MOST_TRIED = 22, 1500
 
 
 def name_nodes(canvas: Canvas) -> None:
@@ -32,48 +33,49 @@ def name_zones(canvas: Canvas, zones: Sequence[object], points: Floats) -> None:
             _annotate(canvas, str(zone), point, (0, 15), size=9)
 
 
-def name_roads(canvas: Canvas, first: Indices) -> None:
-    """Writes the names of a few roads in sight along them: the `first`, and then the longest."""
+def name_roads(
+    canvas: Canvas, first: Indices, flow: Floats | None = None, *, inset: float = 0.17
+) -> None:
+    """Writes the names of a few roads in sight along them, clear of the letters: the `first`, and
+    then those with most `flow`, which is by link, or else the longest."""
     layout, (low, high) = canvas.layout, canvas.frame
-    links = np.flatnonzero(canvas.in_sight[layout.road] & (layout.network.name != ""))
+    has_name = (layout.network.name != "") & ~layout.is_connector
+    links = np.flatnonzero(canvas.in_sight[layout.road] & has_name)
+    middles, margin = layout.boxes[links].mean(axis=1), inset * (high - low)
+    links = links[((middles > low + margin) & (middles < high - margin)).all(axis=1)]
+    lengths = np.ptp(layout.boxes[links], axis=1).sum(axis=1)
+    weights = lengths if flow is None else np.nan_to_num(flow[links]) * np.sqrt(lengths)
+    order = np.lexsort((-weights, ~np.isin(layout.road[links], first)))
+    links = links[order[:_MOST_TRIED]]
     if not len(links):
         return
     middles, steps = np.array([halfway(layout.lines[link]) for link in links]).swapaxes(0, 1)
-    inset = 0.17 * (high - low)
-    is_inside = ((middles > low + inset) & (middles < high - inset)).all(axis=1)
-    spots, lengths = canvas.on_paper(middles), np.ptp(layout.boxes[links], axis=1).sum(axis=1)
-    named: dict[str, Floats] = {}
-    for at in np.lexsort((-lengths, ~np.isin(layout.road[links], first))).tolist():
-        name, others = (
-            str(layout.network.name[links[at]]),
-            np.reshape(list(named.values()), (-1, 2)),
-        )
-        if (
-            is_inside[at]
-            and name not in named
-            and _clearance(spots[[at]], others, _APART)[0] >= _APART
-        ):
-            named[name] = spots[at]
-            angle = (
-                np.angle(complex(*steps[at] * (1, layout.aspect))) + np.pi / 2
-            ) % np.pi - np.pi / 2
+    spots, taken, named = canvas.on_paper(middles), canvas.letters, set[str]()
+    for at, name in enumerate(layout.network.name[links].tolist()):
+        if name in named:
+            continue
+        angle = (np.angle(complex(*steps[at] * (1, layout.aspect))) + np.pi / 2) % np.pi - np.pi / 2
+        along, off = np.array([np.cos(angle), np.sin(angle)]), (-np.sin(angle), np.cos(angle))
+        reach = _HALF_A_CHARACTER * len(label(name))
+        covered = spots[at] + 9 * np.array(off) + np.linspace(-reach, reach, 7)[:, None] * along
+        if _clearance(covered, taken, _APART).min() >= _APART and len(named) < _MOST_ROADS_NAMED:
+            named.add(name)
+            taken = np.vstack([taken, covered])
             paper = {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.85}
             look = {"size": 7.5, "rotation": np.degrees(angle), "bbox": paper}
-            _annotate(canvas, name, middles[at], (-11 * np.sin(angle), 11 * np.cos(angle)), **look)
+            _annotate(canvas, name, middles[at], (9 * off[0], 9 * off[1]), **look)
 
 
 def letter_roads(canvas: Canvas, by_letter: Mapping[str, Indices], colour: str = BLUE) -> None:
-    """Ties a letter to each set of roads, where it covers no other letter and few marked roads."""
-    if not by_letter:
+    """Ties a letter to each set of roads, where it covers no other letter and no marked road."""
+    marked = np.concatenate([np.zeros(0, np.intp), *by_letter.values()])
+    if not len(marked):
         return
-    marked = np.concatenate(list(by_letter.values()))
-    points = [canvas.middles(marked), *(canvas.layout.road_lines[road] for road in marked)]
-    obstacles = canvas.on_paper(np.concatenate(points))
+    obstacles = _dotted([canvas.layout.road_lines[road] for road in np.unique(marked)], canvas)
     angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
     offsets = np.concatenate(
         [np.column_stack([np.sin(angles), np.cos(angles)]) * r for r in _REACHES]
     )
-    placed = np.zeros((0, 2))
     for letter, roads in by_letter.items():
         if not len(roads):
             continue
@@ -81,11 +83,21 @@ def letter_roads(canvas: Canvas, by_letter: Mapping[str, Indices], colour: str =
         anchor = middles[np.linalg.norm(middles - middles.mean(axis=0), axis=1).argmin()]
         spots = canvas.on_paper(anchor) + offsets
         # Of the spots that are clear enough, the first wins, so a near one if possible.
-        best = (3 * _clearance(spots, placed, _ROOM) + _clearance(spots, obstacles, 14)).argmax()
-        placed = np.vstack([placed, spots[best]])
+        clear = 3 * _clearance(spots, canvas.letters, _ROOM) + _clearance(spots, obstacles, 14)
+        canvas.letters = np.vstack([canvas.letters, spots[best := clear.argmax()]])
         tie = {"arrowstyle": "-", "color": colour, "linewidth": 1, "shrinkA": 0, "shrinkB": 2}
         look = {"color": "white", "weight": "bold", "size": 9, "bbox": _box(colour, "white")}
-        _annotate(canvas, letter, anchor, tuple(offsets[best]), arrowprops=tie, **look)
+        _annotate(canvas, letter, anchor, tuple(offsets[best]), arrowprops=tie, zorder=7, **look)
+
+
+def _dotted(lines: Sequence[Floats], canvas: Canvas) -> Floats:
+    """Points on paper along the lines, a few typographic points apart."""
+    starts = canvas.on_paper(np.concatenate([line[:-1] for line in lines]))
+    steps = canvas.on_paper(np.concatenate([line[1:] for line in lines])) - starts
+    counts = 2 + (np.hypot(*steps.T) // 6).astype(np.intp).clip(max=200)
+    shares = np.concatenate([np.linspace(0, 1, count) for count in counts.tolist()])
+    points = starts.repeat(counts, axis=0) + shares[:, None] * steps.repeat(counts, axis=0)
+    return np.asarray(3 * np.unique(np.rint(points / 3), axis=0))
 
 
 def _clearance(spots: Floats, others: Floats, enough: float) -> Floats:

@@ -20,7 +20,7 @@ from ...support.arrays import Floats
 from ..style import BLUE, FAINT, GREY, add_legend, axes, line_key, outline_key
 from .atlas import letter
 from .drawing import Canvas, road_flows
-from .labels import letter_roads, name_nodes, name_zones
+from .labels import letter_roads, name_nodes, name_roads, name_zones
 from .layout import Layout
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ def letters_of(change: BeforeAfter) -> list[str]:
 def draw_traffic(canvas: Canvas, traffic: Traffic) -> Axes:
     canvas.traffic(traffic)
     canvas.arrows(traffic)
-    return finished(canvas, traffic.network.units)
+    return finished(canvas, traffic.network.units, flows_of(canvas, traffic))
 
 
 def draw_change(canvas: Canvas, change: BeforeAfter, letters: Sequence[str]) -> Axes:
@@ -100,7 +100,7 @@ def draw_change(canvas: Canvas, change: BeforeAfter, letters: Sequence[str]) -> 
     letter_roads(
         canvas, {letter: part for letter, part in zip(letters, by_decision, strict=True) if letter}
     )
-    return finished(canvas, change.model.units)
+    return finished(canvas, change.model.units, flows_of(canvas, traffic))
 
 
 def name_projects(ax: Axes, change: BeforeAfter) -> None:
@@ -153,10 +153,21 @@ def draw_zones(canvas: Canvas, change: BeforeAfter) -> Axes:
     return canvas.ax
 
 
-def finished(canvas: Canvas, units: Units) -> Axes:
+def flows_of(canvas: Canvas, traffic: Traffic) -> Floats:
+    """By link of the layout."""
+    flow = np.zeros(canvas.layout.network.num_links)
+    flow[canvas.layout.links(traffic.network)] = traffic.flow
+    return flow
+
+
+def finished(canvas: Canvas, units: Units, flow: Floats | None) -> Axes:
+    """The roads with most `flow`, which is by link, are named."""
+    name_roads(canvas, np.zeros(0, np.intp), flow, inset=0.07)
     canvas.scale_bar(units)
     name_nodes(canvas)
     if canvas.key:
         below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "columnspacing": 1.2}
-        add_legend(canvas.ax, canvas.key, ncols=4 if len(canvas.key) > 6 else 3, **below)
+        is_wordy = max(len(text) for _, text in canvas.key) > 24
+        columns = 2 if is_wordy else 4 if len(canvas.key) > 6 else 3
+        add_legend(canvas.ax, canvas.key, ncols=columns, **below)
     return canvas.ax

@@ -12,12 +12,14 @@ import base64
 import json
 import zlib
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .atlas import Atlas
+from .layout import Layout
 
 # Steps across the whole network: a few centimetres each, for a region.
 _GRID = 2**22
@@ -54,6 +56,7 @@ def packed(atlas: Atlas) -> str:
         ],
         "themes": [asdict(theme) for theme in atlas.themes.values()],
         "places": [vars(place) | {"links": place.links.tolist()} for place in atlas.places],
+        "dots": [_dots(atlas, name) for name in atlas.themes],
         "figures": list(atlas.figures.items()),
         **{key: getattr(atlas, key) for key in ("classes", "opening", "busiest", "marked")},
         "sizes": list(map(len, arrays.numbers)),
@@ -63,15 +66,27 @@ def packed(atlas: Atlas) -> str:
     return base64.b64encode(zlib.compress(whole)).decode()
 
 
+def _step(layout: Layout) -> float:
+    low, high = layout.whole
+    return float(((high - low) * (1, layout.aspect)).max()) / _GRID
+
+
+def _on_grid(layout: Layout, points: ArrayLike) -> Any:
+    return np.rint((np.asarray(points) - layout.whole[0]) * (1, -layout.aspect) / _step(layout))
+
+
+def _dots(atlas: Atlas, theme: str) -> list[list[float]]:
+    """A row of x, y, class and size for each."""
+    if (dots := atlas.dots.get(theme)) is None:
+        return []
+    rows = np.column_stack([_on_grid(atlas.layout, dots.points), dots.levels, dots.sizes.round(2)])
+    return list(rows.tolist())
+
+
 def _geometry(atlas: Atlas, arrays: _Arrays) -> dict[str, Any]:
     """On a grid of square steps, with y downwards as on a screen."""
     layout = atlas.layout
-    low, high = layout.whole
-    step = float(((high - low) * (1, layout.aspect)).max()) / _GRID
-
-    def on_grid(points: ArrayLike) -> Any:
-        return np.rint((np.asarray(points) - low) * (1, -layout.aspect) / step)
-
+    step, on_grid = _step(layout), partial(_on_grid, layout)
     x, y = np.diff(on_grid(np.concatenate(layout.lines)), axis=0, prepend=0).T
     ruler = layout.ruler(atlas.units)
     return {

@@ -11,11 +11,12 @@ from ...studies.traffic import Traffic
 from ...support.arrays import Indices
 from ..blocks import Block, Explorer, Group, Note, Picture
 from ..pictures import picture
-from ..style import INK, add_legend, line_key, outline_key
+from ..style import FAINT, GREY, INK, add_legend, line_key, outline_key
 from .atlas import Atlas, View
 from .drawing import Canvas
 from .labels import letter_roads, name_nodes, name_roads
-from .maps import finished
+from .maps import finished, flows_of
+from .themes import MapTheme
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +41,7 @@ def traffic_picture(atlas: Atlas, caption: str, traffic: Traffic) -> Picture:
         canvas.traffic(traffic)
         canvas.arrows(traffic)
         letter_roads(canvas, _lettered_roads(atlas), INK)
-        finished(canvas, atlas.units)
+        finished(canvas, atlas.units, flows_of(canvas, traffic))
 
     return overview(atlas, caption, draw)
 
@@ -58,14 +59,34 @@ def theme_picture(
         if by_letter:
             canvas.key.append((outline_key(INK), atlas.marked))
         letter_roads(canvas, by_letter, INK)
-        finished(canvas, atlas.units)
+        finished(canvas, atlas.units, view.columns.get("flow"))
 
     return overview(atlas, theme.legend + when(view) * dated, draw)
 
 
-def close_ups(atlas: Atlas, name: str, shown: Sequence[tuple[int, View, str]]) -> list[Block]:
+def dots_picture(atlas: Atlas, name: str) -> Picture:
+    theme, dots, layout = atlas.themes[name], atlas.dots[name], atlas.layout
+
+    def draw(canvas: Canvas) -> None:
+        canvas.lines(np.unique(layout.road[~layout.is_connector]), FAINT, 0.25 * canvas.widest, 1)
+        colours = np.array(theme.scale.colours)[dots.levels]
+        sizes = np.clip(20_000 / (len(colours) + 1), 40, 420) * (0.15 + 0.85 * dots.sizes)
+        x, y = dots.points.T
+        canvas.ax.scatter(x, y, sizes, colours, edgecolors=GREY, linewidths=0.4, zorder=2)
+        entries = zip(theme.scale.colours, theme.scale.labels, strict=False)
+        canvas.key += [(line_key(colour, 0, marker="o"), text) for colour, text in entries]
+        by_letter = _lettered_roads(atlas)
+        for roads in by_letter.values():
+            canvas.lines(roads, INK, 1.5, 3)
+        letter_roads(canvas, by_letter, INK)
+        finished(canvas, atlas.units, atlas.views[0].columns.get("flow"))
+
+    return overview(atlas, f"{theme.legend}; larger dots send more trips", draw)
+
+
+def close_ups(atlas: Atlas, theme: MapTheme, shown: Sequence[tuple[int, View, str]]) -> list[Block]:
     """Of each place, by its number, in a view and with a line of detail. One legend serves all."""
-    theme, layout = atlas.themes[name], atlas.layout
+    layout = atlas.layout
 
     def close_up(number: int, view: View, detail: str) -> Picture:
         place = atlas.places[number]
@@ -76,7 +97,7 @@ def close_ups(atlas: Atlas, name: str, shown: Sequence[tuple[int, View, str]]) -
             canvas.theme(theme, theme.values(view.columns), np.unique(layout.road[place.links]))
             canvas.scale_bar(atlas.units)
             name_nodes(canvas)
-            name_roads(canvas, np.unique(layout.road[place.links]))
+            name_roads(canvas, np.unique(layout.road[place.links]), view.columns.get("flow"))
 
         drawn = picture(f"{place.letter}\u2002{place.name}", draw, _CLOSE_SIZE, tight=False)
         return Picture(drawn.caption, drawn.source, detail, number)
@@ -87,8 +108,8 @@ def close_ups(atlas: Atlas, name: str, shown: Sequence[tuple[int, View, str]]) -
         add_legend(ax, [*key, (outline_key(INK), atlas.marked)], ncols=4, loc="center left")
 
     return [
-        Group("gallery", [close_up(*spot) for spot in shown]),
         picture(theme.legend, legend, (6.0, 0.4)),
+        Group("gallery", [close_up(*spot) for spot in shown]),
     ]
 
 

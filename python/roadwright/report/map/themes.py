@@ -6,7 +6,7 @@ rests on telling red from green.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -20,6 +20,8 @@ QUIET = "#c3cad2"
 _BLUES = ("#b4c7dc", "#74a9cf", "#3182bd", "#0b559f", "#08264f")
 _HEAT = ("#aab4bf", "#f5c542", "#f08a24", "#d7301f", "#67001f")
 _BLUE_TO_ORANGE = ("#08407f", "#2f7fc1", "#92c0e0", QUIET, "#fdbf78", "#e97612", "#8f3a04")
+_GAINS = ("#2d1160", "#0b559f", "#3182bd", "#21918c", "#35b779", "#a6d96a", "#b4c7dc", "#e8f0c0")
+_LOSSES = ("#fdbf78", "#e97612", "#d7301f", "#67001f")
 _OF_STAGES = ("#2d1160", "#1f78b4", "#35b779", "#e0b400", "#e97612", "#8f3a04")
 
 
@@ -156,6 +158,23 @@ def stage_theme(labels: Sequence[str]) -> MapTheme:
     breaks = [stage + 0.5 for stage in range(len(labels))]
     scale = Scale(breaks, [QUIET, *colours], ["unchanged", *labels])
     return MapTheme(STAGES, "Funding stage", scale, "stage", reach=1.0)
+
+
+def area_theme(
+    name: str, legend: str, gains: Mapping[str, float], say: Callable[[float], str]
+) -> tuple[MapTheme, Indices]:
+    """For dots; with the class of each area. A few areas get a colour each, named in the legend."""
+    values = np.array(list(gains.values()))
+    if max((values >= 0).sum() - len(_GAINS), (values < 0).sum() - len(_LOSSES)) > 0:
+        signed = signed_theme(name, legend, ("", ""), values, ("lost", "gained"), more_is_blue=True)
+        return signed, signed.scale.classes(values)
+    order = np.argsort(-values, kind="stable")
+    gaining = int((values >= 0).sum())
+    blues = [_GAINS[round(at)] for at in np.linspace(0, len(_GAINS) - 1, gaining)]
+    colours = [*blues, *_LOSSES[len(_LOSSES) - (len(values) - gaining) :], QUIET]
+    labels = [f"{area}: {say(gains[area])}" for area in np.array(list(gains))[order].tolist()]
+    scale = Scale((), colours, labels, quiet=len(labels))
+    return MapTheme(name, legend, scale, "", reach=1.0), np.argsort(order)
 
 
 def _reach(values: Floats) -> float:

@@ -36,8 +36,9 @@ from ..map.layout import Layout
 from ..map.themes import amount_theme
 from ..page import page
 from ..quantities import Measure, percent, rounded
+from .bottlenecks import bottlenecks
 from .counts import count_section, fit_facts
-from .links import largest, link_name, link_table
+from .links import corridor_table, largest, link_name, link_table
 from .trust import Trust
 
 _LISTED = 10
@@ -117,15 +118,17 @@ class AssignmentPage:
 
     def _bottlenecks(self) -> Section:
         main, lost = self.main, _time_lost(self.main)
-        worst = largest(lost, _LISTED)
+        is_connector = self.atlas.layout.is_connector
+        found = bottlenecks(main.network, lost, main.delay, is_connector, _LISTED)
+        worst = [int(links[0]) for links in found]
         columns = [
-            whole_numbers("Flow", main.flow[worst]),
-            numbers("Flow over capacity", main.saturation[worst]),
-            shares("Delay", main.delay[worst]),
-            measured("Lost", self.hours, lost[worst]),
+            whole_numbers("Flow on its worst link", main.flow[worst]),
+            numbers("Flow over capacity there", main.saturation[worst]),
+            shares("Delay there", main.delay[worst]),
+            measured("Lost on all its links", self.hours, (lost[links].sum() for links in found)),
         ]
-        table = link_table(self.atlas, worst, columns, lettered=True)
-        return Section(f"Where most time is lost{self.when}", [table] if len(worst) else [])
+        table = corridor_table(self.atlas, found, columns)
+        return Section(f"Where most time is lost{self.when}", [table] if found else [])
 
     def _capacity(self) -> Section:
         heading = "Where a lane helps, and where it harms"
@@ -139,8 +142,11 @@ class AssignmentPage:
             "does less, so test it as a project."
         )
         blocks: list[Block] = [Note(text)]
-        for caption, verb, own in (("Helps most", "Saved", value), ("Harms most", "Lost", -value)):
-            links = largest(np.where(own > noise, own, 0), _LISTED)
+        for caption, verb, gains in (
+            ("Helps most", "Saved", value),
+            ("Harms most", "Lost", -value),
+        ):
+            links = largest(np.where(gains > noise, gains, 0), _LISTED)
             columns = [
                 measured(
                     "Length",
@@ -148,8 +154,8 @@ class AssignmentPage:
                     np.where(network.length > 0, network.length, np.nan)[links],
                 ),
                 numbers("Flow over capacity", self.main.saturation[links]),
-                numbers(f"{verb} for a unit, vehicle-{self.model.units.time}s", own[links]),
-                measured("For 10 % more", self.hours, own[links] * network.capacity[links] / 10),
+                numbers(f"{verb} for a unit, vehicle-{self.model.units.time}s", gains[links]),
+                measured("For 10 % more", self.hours, gains[links] * network.capacity[links] / 10),
             ]
             if len(links):
                 blocks.append(link_table(self.atlas, links, columns, caption))
@@ -162,25 +168,26 @@ class AssignmentPage:
     def _selection(self) -> Section:
         if not self.selected:
             return Section(_SELECTED, [])
-        atlas, own, network = self.atlas, self.selected[0], self.model.network
+        atlas, selection, network = self.atlas, self.selected[0], self.model.network
         for view, traffic, each in zip(atlas.views, self.traffics, self.selected, strict=True):
             view.columns["selected"] = atlas.spread(traffic, each.flow)
         legend = atlas.figures["selected"] = "Vehicles that use the selected link"
         flows = atlas.everywhere("selected")
         atlas.add(amount_theme(_SELECTED, legend, "selected", flows, sparse=True))
         atlas.opening = _SELECTED
-        links = positions(network.link_ids, own.links)
+        links = positions(network.link_ids, selection.links)
         named = listing(link_name(network, link) for link in links.tolist())
-        pairs = {name: column[:_LISTED] for name, column in own.pairs.items()}
+        pairs = {name: column[:_LISTED] for name, column in selection.pairs.items()}
         columns = [
             words("Class", pairs["class"] if atlas.classes else ()),
             words("From zone", pairs["origin"]),
             words("To zone", pairs["destination"]),
             numbers("Trips", pairs["trips"]),
-            shares("Share", pairs["trips"] / (own.trips or 1)),
+            shares("Share", pairs["trips"] / (selection.trips or 1)),
         ]
-        text = f"{rounded(own.trips)} trips use {named}{self.when}. The map shows their whole way."
-        tables = [link_table(atlas, links, [whole_numbers("Vehicles", own.flow[links])])]
+        text = f"{rounded(selection.trips)} trips use {named}{self.when}. "
+        text += "The map shows their whole way."
+        tables = [link_table(atlas, links, [whole_numbers("Vehicles", selection.flow[links])])]
         tables.append(Table(columns, "The pairs with most trips"))
         return Section(_SELECTED, [Note(text), Group("pair", tables)])
 
@@ -190,7 +197,7 @@ class AssignmentPage:
         return Section("Totals", [Group("pair", tables)] if tables else [])
 
     def _by_period(self) -> Table:
-        traffics = sorted(self.traffics, key=lambda own: _equilibrium(own).year or 0)
+        traffics = sorted(self.traffics, key=lambda one: _equilibrium(one).year or 0)
         totals = np.array([_equilibrium(traffic).total_travel_time for traffic in traffics])
         columns = [
             words("Period", (traffic.scenario for traffic in traffics)),

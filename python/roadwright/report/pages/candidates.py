@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +16,12 @@ from ...problems.projects.appraisal_table import BASELINE, AppraisalTable, Colum
 from ...problems.projects.problem import ProjectSelection
 from ...support.arrays import Floats
 from ..blocks import Block, Column, Fact, Group, Note, Section, Table, measured, numbers, words
-from ..map.atlas import Atlas
+from ..map import stills
+from ..map.atlas import FLOW_CHANGE, Atlas, View
+from ..map.themes import MapTheme, compared, signed_theme
 from ..quantities import Measure, names, percent
+from .accounts import spending_section
+from .counts import RoadFit, road_fits, warn_of_poor_fits
 from .network import TravelTimePage
 
 _PAIRS_LISTED, _ON_FIRST_SCREEN = 6, 12
@@ -28,17 +33,25 @@ class CandidatesPage(TravelTimePage):
     """Attributes:
     appraisal: `None` in a quick report.
     spots: By candidate: its number in the atlas, if it has links.
+    fits: By candidate: the model against the counts on its links, if they have any.
+    flows_without: As `Decided` gives them.
     """
 
     problem: ProjectSelection | Programme
     told_above = ("The money",)
     appraisal: AppraisalTable | None = None
     spots: list[int | None]
+    fits: Sequence[RoadFit | None] = ()
+    flows_without: Floats
 
     def write_solved(self, folder: Path) -> None:
         self.appraisal = self.decided.appraised(self.seconds, getattr(self.result, "plan", None))
         write_appraisal(folder, self.appraisal)
         super().write_solved(folder)
+
+    def write_traffic(self, folder: Path) -> None:
+        super().write_traffic(folder)
+        self.flows_without = self.decided.flows_without(self.seconds)
 
     def solve_losses(self) -> Floats:
         """The appraisal has them, unless leaving one project out takes others with it."""
@@ -65,6 +78,39 @@ class CandidatesPage(TravelTimePage):
             )
             for at, name in enumerate(self.problem.decisions.names)
         ]
+        if self.counts:
+            ids, everyone = self.change.full.link_ids, range(len(self.spots))
+            roads = [ids[self.decided.links_of(at, 1)] for at in everyone]
+            self.fits = road_fits(self.counts, roads)
+            is_choice = ~self.problem.decisions.baseline
+            fits = [
+                fit if judged else None for fit, judged in zip(self.fits, is_choice, strict=True)
+            ]
+            warn_of_poor_fits(self.problem.decisions.names, fits)
+        verdicts, *others = self._candidate_tables
+        for row, spot in enumerate(verdicts.places):
+            if spot is not None:
+                (_, about), *facts = verdicts.row(row)
+                facts += [fact for table in others for fact in table.row(row)]
+                atlas.places[spot].about, atlas.places[spot].facts = about, facts
+
+    def close_views(self, atlas: Atlas) -> tuple[MapTheme, list[View]]:
+        """Each shows what its own project changes, or else what all do."""
+        whole = self.main_view(atlas)
+        after, views = whole.columns["flow"], []
+        for without in self.flows_without:
+            before = np.where(np.isnan(after) & (without == 0), np.nan, without)
+            columns = {"flow": after, "flow_before": before}
+            views.append(whole if np.isnan(without).all() else replace(whole, columns=columns))
+        pair, legend = ("flow", "flow_before"), FLOW_CHANGE + stills.when(replace(whole, stage=""))
+        changes = np.concatenate([compared(view.columns, *pair) for view in views])
+        return signed_theme(FLOW_CHANGE, legend, pair, changes, ("less", "more")), views
+
+    def close_notes(self) -> Iterator[Note]:
+        needs = ", and those that require it" * bool(len(self.problem.decisions.requires))
+        yield Note(
+            f"Each picture compares all that is chosen with the same without that project{needs}."
+        )
 
     def facts(self) -> Iterator[Fact]:
         yield from super().facts()
@@ -94,7 +140,14 @@ class CandidatesPage(TravelTimePage):
 
     def choice(self) -> Iterator[Block]:
         if self.change.names:
-            yield replace(self.chosen_table(), most_shown=_ON_FIRST_SCREEN)
+            chosen = replace(self.chosen_table(), most_shown=_ON_FIRST_SCREEN)
+            yield Group("aside", [chosen, *self.beside_chosen()])
+        decisions = self.problem.decisions
+        if baseline := np.array(decisions.names, dtype=object)[decisions.baseline].tolist():
+            text = (
+                f"Built in any case, and so part of \u201cbefore\u201d: {names(baseline, most=4)}."
+            )
+            yield Note(text, style="detail")
         if np.isfinite(self.losses).sum() > 1:
             text = (
                 "Projects affect one another: what each adds to the rest does not sum to the whole."
@@ -111,12 +164,33 @@ class CandidatesPage(TravelTimePage):
                     f"{text} projects that fit and are worth it ({listed}).", style="warning"
                 )
 
+    def chosen_table(self) -> Table:
+        table, order = super().chosen_table(), np.argsort(-self.losses, kind="stable")
+        notes = words("Note", map(self.remarks, self.decided.taken[order].tolist()))
+        return replace(table, columns=[*table.columns, notes])
+
+    def beside_chosen(self) -> Iterator[Block]:
+        yield from ()
+
+    def remarks(self, project: int) -> str:
+        """What a reader of the first screen must know of a chosen project."""
+        fit, decisions = self.fits[project] if self.fits else None, self.problem.decisions
+        marks = {
+            "committed": self.problem.projects[project].committed,
+            "included on request": decisions.names[project] in decisions.included,
+            "model far from the counts": bool(fit and fit.is_far),
+        }
+        return "; ".join(mark for mark, holds in marks.items() if holds)
+
     def caption(self, part: int) -> str:
-        return self.money.say(self.decided.costs[part])
+        is_whole = np.isnan(self.flows_without[part]).all()
+        other = ". Its own change is not known: this is that of all projects" * bool(is_whole)
+        return self.money.say(self.decided.costs[part]) + other
 
     def decisions(self) -> Iterator[Section]:
         if self.appraisal:
             yield self._candidates(self.appraisal.projects)
+            yield spending_section(getattr(self.appraisal, "spending", {}), self.money)
             yield self._pairs(self.appraisal.pairs)
 
     def worth(self, table: Columns) -> list[Column]:
@@ -134,7 +208,11 @@ class CandidatesPage(TravelTimePage):
     def why_in(self) -> str:
         return "saves time, and fits"
 
-    def _candidates(self, table: Columns) -> Section:
+    @cached_property
+    def _candidate_tables(self) -> list[Table]:
+        """The verdicts, and then the figures behind them. All have the same rows."""
+        assert self.appraisal
+        table = self.appraisal.projects
         chosen, gains = table["chosen"], self.gains(table)
         order = np.lexsort((-np.nan_to_num(table["ratio_given_rest"], nan=-math.inf), ~chosen))
         lettered = dict(zip(self.decided.taken.tolist(), self.letters, strict=True))
@@ -143,24 +221,33 @@ class CandidatesPage(TravelTimePage):
             for at in order.tolist()
         ]
         rows = {name: column[order] for name, column in table.items()}
-        columns = [
+        naming = [
             words("", (lettered.get(at) for at in order.tolist())),
             words("Project", rows["project"], leads=True),
+        ]
+        fits = (self.fits[at] or "no counts" for at in order.tolist() if self.fits)
+        judged = [
             words("In or out", verdicts),
             measured("Cost", self.money, rows["cost"], digits=6),
-            *self.worth(rows),
+            words("Modelled traffic on its links", fits),
         ]
+        places, marked = [self.spots[at] for at in order], rows["chosen"].tolist()
+        return [
+            Table([*naming, *columns], caption, places, marked)
+            for caption, columns in (("", judged), ("What each is worth", self.worth(rows)))
+        ]
+
+    def _candidates(self, table: Columns) -> Section:
+        verdicts, *others = self._candidate_tables
         text = (
             "\u201cAlone\u201d is with nothing else built but what a project requires. \u201cGiven "
             "the rest\u201d is what it adds to the other chosen projects, in place of any rival. "
             "Click a heading to sort."
         )
-        blocks: list[Block] = [Note(text)]
-        if np.isnan([table["hours_saved_alone"], gains]).any():
+        blocks: list[Block] = [verdicts, *others, Note(text, style="detail")]
+        if np.isnan([table["hours_saved_alone"], self.gains(table)]).any():
             blocks.append(Note("An empty cell is one that the time for this report did not allow."))
-        places = [self.spots[at] for at in order]
-        blocks.append(Table(columns, places=places, marked=rows["chosen"].tolist()))
-        return Section("Every candidate", blocks if len(order) else [])
+        return Section("Every candidate", blocks if len(table["project"]) else [])
 
     def _why(self, project: int, gain: float) -> str:
         decisions = self.problem.decisions

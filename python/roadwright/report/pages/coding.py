@@ -316,7 +316,7 @@ class CodingPage:
         shown = sorted(sorted(placed, key=lambda at: at not in self.flags)[:_MOST_CLOSE_UPS])
         view = self.atlas.views[0]
         wanted = [(self.places[at] or 0, view, self._description(at)) for at in shown]
-        blocks = stills.close_ups(self.atlas, _CODING.name, wanted) if shown else []
+        blocks = stills.close_ups(self.atlas, _CODING, wanted) if shown else []
         if len(placed) > len(shown):
             blocks.append(Note("For the other projects, click a name in the table."))
         return Section("Close up", blocks)

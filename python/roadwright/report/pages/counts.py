@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ...assignment.counts import CountComparison, counted_links
-from ...support.ids import positions
+from ...support.ids import Ids, positions
+from ...support.messages import warn
 from ..blocks import (
     Block,
     Fact,
@@ -25,7 +28,7 @@ from ..charts.searches import chart
 from ..map.atlas import Atlas
 from ..map.themes import GEH
 from ..pictures import picture
-from ..quantities import percent
+from ..quantities import counted, names, percent
 from ..style import BLUE, GREY
 from .links import link_table
 
@@ -33,6 +36,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _LISTED = 15
+# Errors above this share of the larger total are far: the model then has under two thirds of the
+# counts, or over one and a half times them. Below that GEH, an error of small counts may be chance.
+_FAR, _CHANCE_GEH = 1 / 3, 5
 
 
 def fit_facts(counts: CountComparison) -> list[Fact]:
@@ -45,6 +51,53 @@ def fit_facts(counts: CountComparison) -> list[Fact]:
         Fact("Modelled over counted", f"{counts.ratio:.2f}"),
         Fact("R\u00b2", fit),
     ]
+
+
+class RoadFit(NamedTuple):
+    """The model against the counts on one project's links. `worst` is modelled and counted."""
+
+    counts: int
+    ratio: float
+    is_far: bool
+    worst: tuple[float, float]
+
+    def __str__(self) -> str:
+        share = percent(self.ratio) if math.isfinite(self.ratio) else "traffic where there is none"
+        return f"{'Far off: ' * self.is_far}{share} of {counted(self.counts, 'count')}"
+
+
+def road_fits(counts: CountComparison, roads: Sequence[Ids]) -> list[RoadFit | None]:
+    """For each set of links, by their ids; `None` if no count is of any of them."""
+    rows_of: dict[str, list[int]] = {}
+    for row, links in enumerate(counted_links(counts)):
+        for link in links.tolist():
+            rows_of.setdefault(str(link), []).append(row)
+
+    def fit(links: Ids) -> RoadFit | None:
+        rows = sorted({row for link in links.tolist() for row in rows_of.get(str(link), ())})
+        if not rows:
+            return None
+        modelled, observed, geh = (counts.links[key][rows] for key in ("modelled", "count", "geh"))
+        errors, total = abs(modelled - observed), float(observed.sum())
+        is_far = errors.sum() > _FAR * max(modelled.sum(), total) and geh.max() >= _CHANCE_GEH
+        ratio = modelled.sum() / total if total else math.inf if modelled.any() else 1.0
+        worst = float(modelled[errors.argmax()]), float(observed[errors.argmax()])
+        return RoadFit(len(rows), float(ratio), bool(is_far), worst)
+
+    return list(map(fit, roads))
+
+
+def warn_of_poor_fits(projects: Sequence[str], fits: Sequence[RoadFit | None]) -> None:
+    far = [
+        f"{name} ({fit.worst[0]:,.0f} vehicles where {fit.worst[1]:,.0f} were counted)"
+        for name, fit in zip(projects, fits, strict=True)
+        if fit and fit.is_far
+    ]
+    if far:
+        warn(
+            f"the model is far from the counts on the roads of {counted(len(far), 'project')}, "
+            f"whose value is therefore in doubt: {names(far, most=8)}"
+        )
 
 
 def count_section(counts: CountComparison, atlas: Atlas) -> Section:
@@ -62,13 +115,13 @@ def count_section(counts: CountComparison, atlas: Atlas) -> Section:
         for view in atlas.views:
             view.columns[name] = column
     atlas.add(GEH)
-    counted, modelled = table["count"][:_LISTED], table["modelled"][:_LISTED]
+    observed, modelled = table["count"][:_LISTED], table["modelled"][:_LISTED]
     details = {"via": "Turn at", "to_link": "Onto link", "station": "Station", "class": "Class"}
     worst = [
         *(words(label, table[key][:_LISTED]) for key, label in details.items() if key in table),
-        whole_numbers("Counted", counted),
+        whole_numbers("Counted", observed),
         whole_numbers("Modelled", modelled),
-        whole_numbers("Difference", modelled - counted),
+        whole_numbers("Difference", modelled - observed),
         numbers("GEH", table["geh"][:_LISTED]),
     ]
     groups = [
@@ -111,11 +164,11 @@ def _screenlines(lines: list[dict[str, Any]]) -> Table:
 
 
 def _scatter(ax: Axes, counts: CountComparison) -> None:
-    counted, modelled = counts.links["count"], counts.links["modelled"]
+    observed, modelled = counts.links["count"], counts.links["modelled"]
     chart(ax, "Counted", "Modelled")
     ax.axline((0, 0), slope=1, color=GREY, linewidth=1, linestyle="--")
-    many = len(counted) > 1000
-    ax.scatter(counted, modelled, s=12, color=BLUE, alpha=0.5, linewidths=0, rasterized=many)
-    top = 1.04 * max(counted.max(), modelled.max())
+    many = len(observed) > 1000
+    ax.scatter(observed, modelled, s=12, color=BLUE, alpha=0.5, linewidths=0, rasterized=many)
+    top = 1.04 * max(observed.max(), modelled.max())
     ax.set(xlim=(0, top), ylim=(0, top), aspect=1)
     ax.locator_params(nbins=5)

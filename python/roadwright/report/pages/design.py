@@ -90,11 +90,11 @@ class DesignPage:
     def sections(self) -> Iterator[Section]:
         if math.isfinite(self.result.objective):
             yield from self.details()
-            yield from self.own_facts()
+            yield from self.problem_facts()
         if self.is_searched:
             yield self.search()
 
-    def own_facts(self) -> Iterator[Section]:
+    def problem_facts(self) -> Iterator[Section]:
         for heading, told in self.problem.report_sections(self.result).items():
             if heading not in self.told_above:
                 yield Section(heading, [Facts([Fact(*pair) for pair in told.items()])])
@@ -182,11 +182,12 @@ class DesignPage:
     def search(self) -> Section:
         result, bound = self.result, self.result.lower_bound
         is_bounded = bound is not None and math.isfinite(bound)
+        stored = f"{result.recalled:,} of them from the checkpoint" * bool(result.recalled)
         facts = [
             Fact("Method", result.method),
             Fact("Seed", str(result.seed)),
-            Fact("Designs evaluated", f"{result.evaluations:,}"),
-            Fact("Seconds", rounded(result.seconds)),
+            Fact("Designs evaluated", f"{result.evaluations + result.recalled:,}", stored),
+            Fact("Seconds", rounded(result.seconds), "of this run" * bool(stored)),
             Fact("Lower bound", self.measure.number(bound or 0) * is_bounded, self.measure.unit),
         ]
         blocks: list[Block] = [Facts(facts)]

@@ -8,8 +8,10 @@ import numpy as np
 
 from ...model.network import Network
 from ...support.arrays import Floats, Indices
-from ..blocks import Column, Table, words
+from ..blocks import Column, Table, numbers, words
 from ..map.atlas import Atlas, letter
+
+_ARROW, _DASH = "\u2192", "\u2013"
 
 
 def largest(values: Floats, most: int) -> Indices:
@@ -35,20 +37,50 @@ def link_table(
         words("Type", network.link_type[links]),
         Column("Nodes", [f"{tail} \u2192 {head}" for tail, head in ends], style="whole"),
     ]
-    places = [atlas.place("", links[row : row + 1], own) for row, own in enumerate(letters)]
+    places = [atlas.place("", links[row : row + 1], mark) for row, mark in enumerate(letters)]
     return Table([*naming, *columns], caption, places)
 
 
-def link_name(network: Network, link: int) -> str:
-    """Its name, and the roads that it runs between if they have names."""
+def corridor_table(atlas: Atlas, corridors: Sequence[Indices], columns: Sequence[Column]) -> Table:
+    """Each is lettered, and is named after its first link."""
+    network = atlas.layout.network
+    ends = [_ends(network, links) for links in corridors]
+    nodes = [
+        f"{network.nodes[start]} {_ARROW if len(links) == 1 else _DASH} {network.nodes[end]}"
+        for links, (start, end) in zip(corridors, ends, strict=True)
+    ]
+    firsts, letters = [int(links[0]) for links in corridors], list(map(letter, range(len(ends))))
+    names = (link_name(network, *pair) for pair in zip(firsts, ends, strict=True))
+    naming = [
+        words("", letters),
+        words("Road", names, leads=True),
+        words("Type", network.link_type[firsts]),
+        Column("Nodes", nodes, style="whole"),
+        numbers("Links", map(len, corridors), digits=9),
+    ]
+    places = [atlas.place("", *pair) for pair in zip(corridors, letters, strict=True)]
+    return Table([*naming, *columns], places=places)
+
+
+def link_name(network: Network, link: int, ends: tuple[int, int] | None = None) -> str:
+    """Its name, and the roads that it runs between if they have names. `ends` are the positions of
+    two nodes to take in place of its own."""
     names, topology = network.name, network.topology
 
     def crossing(node: int) -> str:
         meeting = names[(topology.tail == node) | (topology.head == node)].tolist()
         return next((str(name) for name in meeting if name and name != names[link]), "")
 
-    own = str(names[link] or f"Link {network.link_ids[link]}")
-    start, end = crossing(topology.tail[link]), crossing(topology.head[link])
+    road = str(names[link] or f"Link {network.link_ids[link]}")
+    start, end = map(crossing, ends or (topology.tail[link], topology.head[link]))
     if start and end and start != end:
-        return f"{own}, from {start} to {end}"
-    return f"{own}, at {start or end}" if start or end else own
+        return f"{road}, from {start} to {end}"
+    return f"{road}, at {start or end}" if start or end else road
+
+
+def _ends(network: Network, links: Indices) -> tuple[int, int]:
+    """The first and last of the nodes at which a corridor stops; for a ring, its first link's."""
+    pairs = np.column_stack([network.topology.tail[links], network.topology.head[links]])
+    nodes, counts = np.unique(np.unique(np.sort(pairs), axis=0), return_counts=True)
+    ends = nodes[counts == 1] if len(links) > 1 and (counts == 1).sum() > 1 else pairs[0]
+    return int(ends[0]), int(ends[-1])

@@ -31,10 +31,11 @@ from ..map import stills
 from ..map.atlas import FLOW_CHANGE, Atlas, View, letter
 from ..map.layout import Layout
 from ..map.maps import draw_change, draw_zones, zone_changes
-from ..map.themes import TIME_CHANGE
+from ..map.themes import TIME_CHANGE, MapTheme
 from ..quantities import Measure, counted
 from .counts import count_section
 from .design import DesignPage, Settings
+from .totals import distance_name, totals_table
 
 # The worth of the single decisions may take as long as the search did, and at least this.
 _LEAST_SECONDS = 60.0
@@ -77,8 +78,8 @@ class ChangePage(DesignPage):
         self.traffics = list(dict.fromkeys([*change.befores, *change.afters]))
         self.atlas = Atlas(Layout(change.full), change.model.units, self.settings.rivers)
         self.atlas.marked = self.wording.marked
-        self.fill(self.atlas)
         self.counts = change.against_counts(self.model or change.model)
+        self.fill(self.atlas)
 
     def fill(self, atlas: Atlas) -> None:
         self.add_views(atlas)
@@ -107,9 +108,11 @@ class ChangePage(DesignPage):
             yield Section("The map", [*maps, *self.map_notes()])
             yield self.close_ups(self.atlas)
         yield from self.decisions()
-        yield self.runners_up()
         if self.atlas and self.change.names:
-            yield self.zones(self.atlas)
+            yield Section("Who gains and who loses", list(self.gainers(self.atlas)))
+            yield Section("Traffic before and after", list(self.totals()))
+        yield from self.accounts_by_year()
+        yield self.runners_up()
         if self.atlas and self.counts:
             yield count_section(self.counts, self.atlas)
 
@@ -133,14 +136,24 @@ class ChangePage(DesignPage):
         yield from ()
 
     def close_ups(self, atlas: Atlas) -> Section:
+        if not (self.change.names and any(self.letters)):
+            return Section("", [])
+        theme, views = self.close_views(atlas)
         shown = [
-            (place, self.main_view(atlas), self.caption(part))
+            (place, views[part], self.caption(part))
             for part, place in enumerate(self.places)
             if place is not None and self.letters[part]
         ]
-        shown.sort(key=lambda own: (len(name := atlas.places[own[0]].letter), name))
-        blocks = stills.close_ups(atlas, self.close_theme, shown) if shown else []
+        shown.sort(key=lambda spot: (len(name := atlas.places[spot[0]].letter), name))
+        blocks = [*self.close_notes(), *stills.close_ups(atlas, theme, shown)] if shown else []
         return Section(f"Each {self.wording.noun}, close up", blocks)
+
+    def close_views(self, atlas: Atlas) -> tuple[MapTheme, list[View]]:
+        """What the close-ups show, with a view for each part of the change."""
+        return atlas.themes[self.close_theme], [self.main_view(atlas)] * len(self.change.names)
+
+    def close_notes(self) -> Iterator[Note]:
+        yield from ()
 
     def caption(self, part: int) -> str:
         """What stands above the close-up of a part of the change."""
@@ -149,11 +162,36 @@ class ChangePage(DesignPage):
     def decisions(self) -> Iterator[Section]:
         yield from ()
 
-    def zones(self, atlas: Atlas) -> Section:
-        heading, change = "Who gains and who loses", self.change
+    def accounts_by_year(self) -> Iterator[Section]:
+        yield from ()
+
+    def totals(self) -> Iterator[Block]:
+        change = self.change
+        if not (self.is_in_time and all(t.totals for t in (*change.befores, *change.afters))):
+            return
+        per_year = [change.model.periods[one.period].per_year for one in change.scenarios]
+
+        def both(key: str) -> tuple[float, float]:
+            before, after = (
+                float(np.dot(per_year, [traffic.totals[key].sum() for traffic in traffics]))
+                for traffics in (change.befores, change.afters)
+            )
+            return before, after
+
+        rows = {
+            "Vehicle-hours": both("vehicle_hours"),
+            "Of which delay": both("delay_hours"),
+            distance_name(change.model.units): both("vehicle_distance"),
+        }
+        if any(t.equilibrium and t.equilibrium.dropped_trips for t in change.befores):
+            yield Note("Trips that had no route before are counted only after.")
+        yield totals_table(rows, "In a year" * any(count != 1 for count in per_year))
+
+    def gainers(self, atlas: Atlas) -> Iterator[Block]:
+        change = self.change
         changes, (before, after) = zone_changes(change), change.zone_means
         if np.isnan(changes).all():
-            return Section(heading, [])
+            return
         order = np.argsort(changes, kind="stable")
         gain, lose = order[changes[order] < -_NO_CHANGE], order[changes[order] > _NO_CHANGE][::-1]
         unit = f", {change.model.units.time}s" if self.is_in_time else ""
@@ -179,7 +217,8 @@ class ChangePage(DesignPage):
             )
         caption = "By zone of origin; larger dots send more trips"
         drawn = stills.overview(atlas, caption, lambda canvas: draw_zones(canvas, change))
-        return Section(heading, [Note(text), Group("pair", [drawn, Group("stack", listed)])])
+        yield Note(text)
+        yield Group("pair", [drawn, Group("stack", listed)])
 
 
 class NetworkPage(ChangePage):

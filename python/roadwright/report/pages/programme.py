@@ -35,7 +35,7 @@ from ..map.atlas import Atlas, View, letter
 from ..map.themes import STAGES, stage_theme
 from ..pictures import picture
 from ..quantities import Measure, counted, rounded
-from .accounts import years_section
+from . import accounts as ledger
 from .candidates import CandidatesPage
 from .design import Settings
 
@@ -115,6 +115,8 @@ class ProgrammePage(CandidatesPage):
         for place, step in zip(self.places, self.steps.tolist(), strict=True):
             if place is not None:
                 atlas.places[place].stage = step
+        if self.accounts and self.result.chosen and (zones := self.problem.model.zones):
+            ledger.add_area_themes(atlas, self.accounts, zones, self.change.pairs, self.money)
         atlas.opening = STAGES if STAGES in atlas.themes else atlas.opening
 
     def main_view(self, atlas: Atlas) -> View:
@@ -154,6 +156,7 @@ class ProgrammePage(CandidatesPage):
             ratio = f"{benefit / spent:,.2f}" if spent else ""
             yield Fact("Benefit over cost", ratio, f"{say(benefit)} over {say(spent)}")
         if accounts := self.accounts:
+            yield from ledger.return_facts(accounts)
             hours = accounts.before["hours"][-1] - accounts.after["hours"][-1]
             yield Fact("Time saved", rounded(hours), f"vehicle-hours in {terms.last_year}")
         yield from self.against_ranking()
@@ -170,12 +173,12 @@ class ProgrammePage(CandidatesPage):
 
     def chosen_table(self) -> Table:
         works, order = self.works, self.order
-        waits = any(own.opens != own.paid for own in works)
+        waits = any(work.opens != work.paid for work in works)
         columns = [
-            words("", (own.letter for own in works)),
-            words("Project", (own.name for own in works), leads=True),
-            words("Stage", (own.paid for own in works)),
-            words("Opens", (own.opens for own in works if waits)),
+            words("", (work.letter for work in works)),
+            words("Project", (work.name for work in works), leads=True),
+            words("Stage", (work.paid for work in works)),
+            words("Opens", (work.opens for work in works if waits)),
             measured("Cost", self.money, self.decided.costs[order], digits=6),
         ]
         if self.appraisal:
@@ -188,7 +191,17 @@ class ProgrammePage(CandidatesPage):
                 measured("Net value it adds", self.money, rows["net_value_given_rest"]),
                 _ratios("Benefit over cost", rows["ratio_given_rest"]),
             ]
+        columns.append(words("Note", map(self.remarks, self.decided.taken[order].tolist())))
         return Table(columns, places=[self.places[part] for part in order])
+
+    def beside_chosen(self) -> Iterator[Block]:
+        if self.accounts:
+            yield ledger.kinds_table(self.accounts, self.money)
+
+    def remarks(self, project: int) -> str:
+        typed = self.problem.projects[project].yearly_benefit
+        text = f"typed-in benefit of {self.money.say(typed)} a year" if typed else ""
+        return "; ".join(filter(None, (super().remarks(project), text)))
 
     def pictures(self, atlas: Atlas) -> Iterator[Picture]:
         if STAGES in atlas.themes:
@@ -207,8 +220,21 @@ class ProgrammePage(CandidatesPage):
     def decisions(self) -> Iterator[Section]:
         yield self._timeline()
         yield from super().decisions()
+
+    def gainers(self, atlas: Atlas) -> Iterator[Block]:
+        if self.accounts:
+            yield from ledger.gain_blocks(self.accounts, atlas, self.money)
+        yield from super().gainers(atlas)
+
+    def totals(self) -> Iterator[Block]:
+        if self.accounts:
+            yield ledger.yearly_totals(self.accounts, self.problem.model)
+        else:
+            yield from super().totals()
+
+    def accounts_by_year(self) -> Iterator[Section]:
         if self.accounts and self.result.chosen:
-            yield years_section(self.accounts, self.money)
+            yield ledger.years_section(self.accounts, self.money)
 
     def worth(self, table: Columns) -> list[Column]:
         return [

@@ -24,7 +24,9 @@ class Trust:
     def __init__(self, model: Model | None) -> None:
         self.model = model
         self.journals = [*([model.journal] if model else []), *journals()]
-        self.warnings = list(dict.fromkeys(w for own in self.journals for w in own.warnings))
+        self.warnings = list(
+            dict.fromkeys(w for journal in self.journals for w in journal.warnings)
+        )
 
     def alerts(self) -> list[Block]:
         """For the first screen."""
@@ -33,9 +35,12 @@ class Trust:
         text = f"This run gave {counted(len(self.warnings), 'warning')}: see \u201c{HEADING}\u201d"
         return [Note(text, style="warning")]
 
-    def section(self, traffics: Sequence[Traffic], counts: CountComparison | None) -> Section:
+    def section(
+        self, traffics: Sequence[Traffic], counts: CountComparison | None, *, advises: bool = True
+    ) -> Section:
+        """`advises` is for a page that would show counts if it had them."""
         blocks: list[Block] = [Facts(list(self._facts(traffics, counts)))]
-        if self.model and not counts:
+        if advises and self.model and not counts:
             advice = "Give them with --counts FILE, or under [counts] in the model file."
             blocks.append(Note(f"This run has not compared the model with counts. {advice}"))
         if self.warnings:
@@ -51,9 +56,9 @@ class Trust:
             classes = f"{len(model.classes)} class{'es' * (len(model.classes) > 1)}"
             yield Fact("Model", model.title or "No title", f"{size}, {classes}")
         if solved := [traffic.equilibrium for traffic in traffics if traffic.equilibrium]:
-            state = "as asked" if all(own.converged for own in solved) else "short of the target"
+            state = "as asked" if all(one.converged for one in solved) else "short of the target"
             worst = f", the worst of {len(solved)} equilibria" if len(solved) > 1 else ""
-            gap = max(own.relative_gap for own in solved)
+            gap = max(one.relative_gap for one in solved)
             yield Fact("Relative gap reached", f"{gap:.1e}", state + worst)
         yield Fact("Warnings", f"{len(self.warnings):,}")
         if counts:
@@ -61,13 +66,13 @@ class Trust:
 
     def _without_folders(self, texts: Sequence[str]) -> list[str]:
         """Files go by the names that they have in the table of files."""
-        paths = list(dict.fromkeys(path for own in self.journals for path in own.files))
+        paths = list(dict.fromkeys(path for journal in self.journals for path in journal.files))
         for path, short in zip(paths, _short_names(paths), strict=True):
             texts = [text.replace(str(path), short) for text in texts]
         return list(texts)
 
     def _conventions(self) -> Iterable[str]:
-        return dict.fromkeys(text for own in self.journals for text in own.conventions)
+        return dict.fromkeys(text for journal in self.journals for text in journal.conventions)
 
     def _units(self) -> Iterator[str]:
         if self.model:
@@ -78,7 +83,7 @@ class Trust:
 
     def _files(self) -> Iterator[Table]:
         told = provenance.current()
-        told.note_files(path for own in self.journals for path in own.files)
+        told.note_files(path for journal in self.journals for path in journal.files)
         if paths := list(told.hashes):
             hashes = Column("SHA-256", list(told.hashes.values()), style="code")
             yield Table([words("File", _short_names(paths)), hashes], "Input files")
@@ -90,7 +95,7 @@ class Trust:
             yield Table(columns, f"Options given to roadwright {told.command}")
 
     def _columns(self) -> Iterator[Table]:
-        whole = Journal(headings=[entry for own in self.journals for entry in own.headings])
+        whole = Journal(headings=[entry for journal in self.journals for entry in journal.headings])
         by_file: dict[str, tuple[list[str], list[str]]] = {}
         for entry in whole.columns():
             read, unread = by_file.setdefault(entry.file, ([], []))

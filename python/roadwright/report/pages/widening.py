@@ -103,8 +103,9 @@ class WideningPage(ChangePage):
         return Section("Corridors, close up", super().close_ups(atlas).blocks)
 
     def caption(self, part: int) -> str:
-        own = self.widened.corridors[part]
-        return f"{self.money.say(own.cost)}, for up to {rounded(own.most_added)} more capacity"
+        corridor = self.widened.corridors[part]
+        added = rounded(corridor.most_added)
+        return f"{self.money.say(corridor.cost)}, for up to {added} more capacity"
 
     def decisions(self) -> Iterator[Section]:
         if (count := len(self.change.names)) > _LETTERED:
@@ -115,16 +116,18 @@ class WideningPage(ChangePage):
         corridors, unit = self.widened.corridors[:count], self.change.model.units.length
         columns = [
             words("", self.letters[:count]),
-            words("Corridor", (own.name for own in corridors), leads=True),
-            numbers("Links", (len(own.links) for own in corridors), digits=9),
-            measured("Length", Measure(unit or ""), (own.length or None for own in corridors)),
-            numbers("Most capacity added", (own.most_added for own in corridors)),
-            measured("Cost", self.money, (own.cost for own in corridors)),
+            words("Corridor", (corridor.name for corridor in corridors), leads=True),
+            numbers("Links", (len(corridor.links) for corridor in corridors), digits=9),
+            measured(
+                "Length", Measure(unit or ""), (corridor.length or None for corridor in corridors)
+            ),
+            numbers("Most capacity added", (corridor.most_added for corridor in corridors)),
+            measured("Cost", self.money, (corridor.cost for corridor in corridors)),
         ]
         if self.atlas:
             both = {"Worst flow over capacity": self.change.before, "After": self.change.after}
             for heading, traffic in both.items():
                 loads = traffic.saturation
-                worst = (np.fmax.reduce(loads[own.links]) for own in corridors)
+                worst = (np.fmax.reduce(loads[corridor.links]) for corridor in corridors)
                 columns.append(numbers(heading, worst))
         return Table(columns, caption, self.places[:count])

@@ -2,6 +2,12 @@
 
 const INK = "#1f2933", FAINT = "#e1e5ea", WATER = "#d7ebf5", GLOW = "#ffe14d";
 const MOST_WITH_ARROWS = 2500, SHORTEST_WITH_ARROW = 36, CLICK_REACH = 10, LONGEST_NAME = 44;
+const MOST_NAMES = 30, MOST_TRIED_FOR_NAMES = 4000;
+
+// The distance to the nearest of the others, or `enough` if that is less.
+function clearance([x, y], others, enough) {
+  return Math.sqrt(others.reduce((least, [a, b]) => Math.min(least, (a - x) ** 2 + (b - y) ** 2), enough ** 2));
+}
 
 class Painter {
   constructor(canvas, roads, rivers) {
@@ -65,7 +71,7 @@ class Painter {
     this.drawRivers();
     const strokes = this.strokes();
     const paint = (isQuiet) => {
-      for (const own of strokes) if (own.isQuiet === isQuiet) this.stroke(own.links, own.colour, own.width);
+      for (const one of strokes) if (one.isQuiet === isQuiet) this.stroke(one.links, one.colour, one.width);
     };
     const rim = (links, colour, extra) => {
       for (const link of links) this.stroke([link], colour, this.widthOf(link) + extra);
@@ -82,11 +88,9 @@ class Painter {
     pen.setLineDash([5, 5]);
     rim(lit.filter((link) => style.level[link] < 0), INK, 1);
     pen.setLineDash([]);
-    if (this.inSight.length <= MOST_WITH_ARROWS) {
-      this.drawArrows();
-      this.drawNames();
-    }
-    this.drawLetters(lettered);
+    if (this.inSight.length <= MOST_WITH_ARROWS) this.drawArrows();
+    this.drawDots();
+    this.drawNames(this.drawLetters(lettered));
     this.copy.getContext("2d").drawImage(this.canvas, 0, 0);
     this.drawnFrom = { ...this.camera };
   }
@@ -171,41 +175,81 @@ class Painter {
     }
   }
 
-  // Each name once, beside the busiest of its links that has room.
-  drawNames() {
-    const { pen, roads, style } = this, taken = [], named = new Set();
+  drawDots() {
+    const { pen, style } = this, largest = Math.min(Math.max(170 / Math.sqrt(style.dots.length), 5), 16);
+    Object.assign(pen, { strokeStyle: "#52606d", lineWidth: 0.5 });
+    for (const [x, y, level, size] of style.dots) {
+      pen.fillStyle = style.scale.colours[level];
+      pen.beginPath();
+      pen.arc(this.screenX(x), this.screenY(y), largest * Math.sqrt(0.15 + 0.85 * size), 0, 2 * Math.PI);
+      pen.fill();
+      pen.stroke();
+    }
+  }
+
+  // Each name once, beside the busiest of its links that is clear of the pixels `taken`.
+  drawNames(taken) {
+    const { pen, roads, style } = this, named = new Set();
     Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
     Object.assign(pen, { strokeStyle: "white", fillStyle: INK, lineWidth: 3 });
     const links = this.inSight.filter((link) => roads.names[link] && !roads.minor[link]);
-    for (const link of links.sort((a, b) => (style.flow[b] || 0) - (style.flow[a] || 0))) {
+    links.sort((a, b) => (style.flow[b] || 0) - (style.flow[a] || 0));
+    for (const link of links.slice(0, MOST_TRIED_FOR_NAMES)) {
       const name = roads.names[link];
+      if (named.size >= MOST_NAMES) return;
       if (named.has(name) || name.length > LONGEST_NAME) continue;
-      const middle = roads.halfway(link), reach = pen.measureText(name).width / 2 + 10;
+      const middle = roads.halfway(link), reach = pen.measureText(name).width / 2;
       const x = this.screenX(middle.x), y = this.screenY(middle.y);
-      const isInside = Math.min(x, y, this.width - x, this.height - y) > reach;
-      const isFree = taken.every(([a, b, other]) => Math.hypot(a - x, b - y) > reach + other);
-      if (middle.length * this.camera.zoom < SHORTEST_WITH_ARROW || !isInside || !isFree) continue;
+      const angle = Math.atan(middle.dy / middle.dx) || 0, off = 8 + this.widthOf(link);
+      const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+      const covered = [-1, -0.5, 0, 0.5, 1].map((at) => [x + at * reach * cos + off * sin, y + at * reach * sin - off * cos]);
+      const isInside = Math.min(x, y, this.width - x, this.height - y) > reach + 10;
+      if (!isInside || covered.some((spot) => clearance(spot, taken, 26) < 26)) continue;
       named.add(name);
-      taken.push([x, y, reach]);
+      taken.push(...covered);
       pen.save();
       pen.translate(x, y);
-      pen.rotate(Math.atan(middle.dy / middle.dx) || 0);
-      pen.strokeText(name, 0, -8 - this.widthOf(link));
-      pen.fillText(name, 0, -8 - this.widthOf(link));
+      pen.rotate(angle);
+      pen.strokeText(name, 0, -off);
+      pen.fillText(name, 0, -off);
       pen.restore();
     }
   }
 
-  // Each letter stands off its road, on the first side where it covers no other.
+  // Pixels along the links in sight, a few apart.
+  dotted(links) {
+    const spots = new Map();
+    let last = [0, 0];
+    for (const link of links) {
+      this.follow(link, (x, y, isFirst) => {
+        const steps = isFirst ? 1 : Math.min(Math.ceil(Math.hypot(x - last[0], y - last[1]) / 8), 400);
+        for (let step = 0; step < steps; step++) {
+          const spot = [x + ((last[0] - x) * step) / steps, y + ((last[1] - y) * step) / steps];
+          const isInSight = Math.min(...spot, this.width - spot[0], this.height - spot[1]) > -60;
+          if (isInSight) spots.set(Math.round(spot[0] / 6) * 4096 + Math.round(spot[1] / 6), spot);
+        }
+        last = [x, y];
+      });
+    }
+    return [...spots.values()];
+  }
+
+  // Each letter stands at the nearest spot where it covers no other letter and no marked road.
+  // Returns their pixels.
   drawLetters(places) {
-    const { pen } = this, taken = [];
+    const { pen } = this, taken = [], marked = this.dotted(places.flatMap((place) => place.links));
     Object.assign(pen, { font: "bold 12px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
     for (const place of places) {
       const { x, y, dx, dy } = (place.anchor ??= this.roads.anchor(place.links));
-      const from = [this.screenX(x), this.screenY(y)];
-      const spots = [24, -24, 46, -46].map((off) => [from[0] - off * dy, from[1] + off * dx]);
-      const isFree = ([a, b]) => taken.every(([c, d]) => Math.hypot(a - c, b - d) > 21);
-      const spot = spots.find(isFree) ?? spots[0];
+      const from = [this.screenX(x), this.screenY(y)], across = Math.atan2(dx, -dy);
+      const near = marked.filter(([a, b]) => Math.abs(a - from[0]) < 90 && Math.abs(b - from[1]) < 90);
+      const spots = [24, 44, 66].flatMap((off) =>
+        [0, 6, 1, 7, 11, 5, 2, 8, 10, 4, 3, 9]
+          .map((hour) => across + (hour * Math.PI) / 6)
+          .map((angle) => [from[0] + off * Math.cos(angle), from[1] + off * Math.sin(angle)]),
+      );
+      const clear = spots.map((spot) => 3 * clearance(spot, taken, 23) + clearance(spot, near, 18));
+      const spot = spots[clear.indexOf(Math.max(...clear))];
       taken.push(spot);
       Object.assign(pen, { strokeStyle: INK, fillStyle: INK, lineWidth: 1 });
       pen.beginPath();
@@ -218,6 +262,7 @@ class Painter {
       pen.fillStyle = "white";
       pen.fillText(place.letter, spot[0], spot[1] + 0.5, 16);
     }
+    return taken;
   }
 
   // The nearest link that is drawn, or -1.

@@ -28,7 +28,7 @@ function showRuler(units, zoom) {
   const ruler = byId("map-ruler");
   ruler.hidden = !units.length;
   if (ruler.hidden) return;
-  const [name, size] = units.find(([, own]) => (140 * own) / zoom >= 0.5) ?? units.at(-1);
+  const [name, size] = units.find(([, each]) => (140 * each) / zoom >= 0.5) ?? units.at(-1);
   const most = (140 * size) / zoom, power = 10 ** Math.floor(Math.log10(most));
   const length = power * ([5, 2].find((step) => step * power <= most) ?? 1);
   ruler.textContent = `${figure(length)} ${name}`;
@@ -39,17 +39,24 @@ function showLink(atlas, view, link, place) {
   const panel = byId("map-link");
   panel.hidden = link < 0 && !place;
   panel.replaceChildren();
-  if (link < 0) {
-    if (place) panel.append(element("strong", place.name));
-    return;
-  }
+  if (link >= 0) showFigures(panel, atlas, view, link);
+  const places = place ? [place] : atlas.places.filter((one) => one.links.includes(link));
+  for (const one of places) if (one.name) showPlace(panel, one);
+}
+
+function showPlace(panel, place) {
+  const part = panel.appendChild(element("div", "", "place"));
+  part.append(element("b", `${place.letter} ${place.name}`.trim()));
+  if (place.about) part.append(element("div", place.about));
+  const table = part.appendChild(element("table"));
+  for (const [label, text] of place.facts) table.insertRow().append(element("th", label), element("td", text));
+}
+
+function showFigures(panel, atlas, view, link) {
   const text = (name) => atlas.texts[name][link];
   const about = [text("name") && `Link ${text("id")}`, `${text("from")} \u2192 ${text("to")}`, text("type")];
   panel.append(element("strong", text("name") || `Link ${text("id")}`));
   panel.append(element("div", about.filter(Boolean).join(" \u00b7 "), "detail"));
-  for (const own of atlas.places) {
-    if (own.name && own.links.includes(link)) panel.append(element("div", `${own.letter} ${own.name}`.trim()));
-  }
   const table = panel.appendChild(element("table"));
   const suffixes = "flow_before" in view.columns ? ["_before", ""] : [""];
   const row = (label, cells) =>

@@ -98,6 +98,7 @@ function styled(atlas, roads, view, theme, vehicles) {
     weight,
     flow,
     scale: theme.scale,
+    dots: atlas.dots[atlas.themes.indexOf(theme)],
     isAlone: (link) => sharing[roads.road[link]] < 2,
     isOneWay: (link) => !isNaN(flow[link]) && !ways.has(way(link, "to", "from")),
   };

@@ -26,11 +26,11 @@ def numbers(path, column):
 
 
 class Page(HTMLParser):
-    def __init__(self, folder):
+    def __init__(self, folder, name="report.html"):
         super().__init__()
         self.tags, self.texts, self.plots, self.rows = [], [], [], []
         self.in_cell = False
-        self.feed((folder / "report.html").read_text(encoding="utf-8"))
+        self.feed((folder / name).read_text(encoding="utf-8"))
         self.text = " ".join(self.texts).replace("\u00a0", " ")
 
     def handle_starttag(self, tag, attributes):

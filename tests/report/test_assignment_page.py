@@ -5,6 +5,7 @@ import hashlib
 import pytest
 from click.testing import CliRunner
 
+import roadwright as rw
 from reports import Page, numbers, rows
 from roadwright.cli import main
 
@@ -63,3 +64,17 @@ def test_it_says_what_was_read_and_all_that_was_warned_of(out):
     for warning in warned:
         assert warning.replace(str(out / "_")[:-1], "") in page.texts
     assert str(out) not in page.text
+
+
+def test_a_queue_that_is_cut_into_links_is_one_bottleneck(tmp_path):
+    """High Street has a wide link in its middle, and Mill Lane is slower than any of its links."""
+    names = ["High Street"] * 5 + ["Mill Lane"]
+    links = {"from": range(1, 7), "to": range(2, 8), "name": names, "time": [1, 1, 1, 1, 1, 2]}
+    network = rw.Network(links, capacity=[60, 60, 6000, 60, 60, 60], b=1, power=1)
+    trips = rw.Demand(origin=[1], destination=[7], volume=[60])
+    rw.report.write_assignment(tmp_path, network, trips, rw.assign(network, trips))
+    listed = [row[:4] + row[-1:] for row in Page(tmp_path).rows if row[:1] in (["A"], ["B"], ["C"])]
+    assert listed == [
+        ["A", "High Street, at Mill Lane", "1 \u2013 6", "5", "4.01"],
+        ["B", "Mill Lane, at High Street", "6 \u2192 7", "1", "2.00"],
+    ]

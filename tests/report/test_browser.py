@@ -75,7 +75,7 @@ def assigned(tmp_path_factory):
         trips,
         units=rw.Units(length="km"),
         classes={"car": rw.VehicleClass(), EAST: rw.VehicleClass(pce=2)},
-        periods={"am": rw.Period(), "pm": rw.Period()},
+        periods={"am": rw.Period(capacity_factor=2), "pm": rw.Period()},
     )
     folder = tmp_path_factory.mktemp("assigned")
     rw.report.write_assignment(
@@ -104,6 +104,8 @@ def test_a_click_shows_the_flow_of_that_direction_and_period(visit, assigned):
     assert page.locator("#map-link strong").inner_text() == HOSTILE[0]
     assert figures(page)["Flow, car equivalents"] == ["800"]
     assert figures(page)[f"{EAST}, vehicles"] == ["50"]
+    capacity = ("Capacity as given", "Capacity in the period", "Flow over capacity")
+    assert [figures(page)[label] for label in capacity] == [["500"], ["1,000"], ["0.8"]]
     page.select_option("#map-period", "pm")
     assert figures(page)["Flow, car equivalents"] == ["310"]
     page.select_option("#map-period", "am")
@@ -171,15 +173,17 @@ def test_a_project_leads_to_its_place_at_each_stage(visit, staged):
     assert figures(page)["Time or cost"] == ["30", "21"]
     page.select_option("#map-stage", index=0)
     assert figures(page)["Time or cost"] == ["30", "30"]
-    page.get_by_role("link", name="Idle").click()
-    assert "Idle (not chosen)" in page.locator("#map-link").inner_text()
+    page.get_by_role("link", name="Dear").first.click()
+    assert "Dear (not chosen)" in page.locator("#map-link").inner_text()
+    assert "Out. It would lose" in page.locator("#map-link").inner_text()
+    assert figures(page)["Cost, $"] == ["51,000"]
 
 
 def test_tables_sort_and_names_stay_text(visit, staged):
     page = visit(staged)
     assert page.title().startswith(WEST)
     assert page.locator("script").count() == 1
-    table = page.locator("section", has_text="Click a heading to sort").locator("table")
+    table = page.locator("section", has_text="Click a heading to sort").locator("table").first
     by_cost = ["Dear", WEST, EAST, "Modest", "Idle"]
     for order in (by_cost, by_cost[::-1]):
         table.get_by_role("button", name="Cost, $").click()

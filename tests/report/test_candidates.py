@@ -21,20 +21,30 @@ def test_the_first_screen(staged):
     ]
 
 
-def test_every_candidate_has_its_reason(staged):
-    reasons = {
-        row[at - 1]: cell
-        for row in Page(staged).rows
+def verdicts(page):
+    return {
+        row[at - 1]: (cell, row[at + 1])
+        for row in page.rows
         for at, cell in enumerate(row)
-        if cell.startswith(("In: ", "Out: "))
+        if cell in ("In", "Out", "Baseline")
     }
-    assert reasons == {
-        WEST: "In: worth its cost",
-        EAST: "In: worth its cost",
-        "Modest": f"Out: a rival is chosen: {WEST}",
-        "Dear": "Out: not worth it",
-        "Idle": "Out: not worth it",
-    }
+
+
+def test_every_candidate_has_its_reason(staged):
+    told = verdicts(Page(staged))
+    assert {name for name, (verdict, _) in told.items() if verdict == "In"} == {WEST, EAST}
+    assert told.keys() == {WEST, EAST, "Modest", "Dear", "Idle"}
+    assert told[WEST][1].startswith("Given the rest, it adds $250,000 in 2030")
+    assert told["Modest"][1].startswith(f"In place of the rival {WEST}")
+
+
+def test_each_stage_has_its_value_and_each_loser_its_price(staged):
+    """Idle costs $1,000 and does nothing. The first stage has no money left for it."""
+    page = Page(staged)
+    assert ["Idle", "-1,000", "-1,000", "2030"] in [row[:4] for row in page.rows]
+    losers = page.text[page.text.index("Why is mine not in?") :]
+    assert "Idle 1,000" in losers
+    assert "Dear no programme can have it" in losers
 
 
 def test_the_timeline_and_the_years(staged):
@@ -69,7 +79,9 @@ def test_the_gain_over_ranking(tmp_path):
     rw.report.write(tmp_path, problem, rw.solve(problem, "enumerate"))
     page = Page(tmp_path)
     assert "Gain over ranking 3 vehicle-hours, 43 % more" in page.text
-    assert ["Tempting", "Out: no money", "6", "7", "7", "1.17"] in page.rows
+    assert ["Tempting", "7", "7", "1.17"] in page.rows
+    assert "budget" in verdicts(page)["Tempting"][1]
+    assert ["Vehicle-hours", "30", "20", "-10", "-33 %"] in page.rows
 
 
 def test_a_project_that_is_in_for_anothers_sake_or_by_order(tmp_path):
@@ -79,7 +91,9 @@ def test_a_project_that_is_in_for_anothers_sake_or_by_order(tmp_path):
         ("Bridge", 1, 5, {"requires": "Detour"}),
     )
     rw.report.write(tmp_path, problem, rw.solve(problem, "enumerate"))
-    assert {"In: committed", "In: required by Bridge"} <= set(Page(tmp_path).texts)
+    page = Page(tmp_path)
+    assert "Promised committed" in page.text[: page.text.index("The map")]
+    assert "Bridge requires it" in verdicts(page)["Detour"][1]
     assert numbers(tmp_path / "decisions.csv", "lost_without") == [120, 240, 300]
 
 
@@ -90,7 +104,8 @@ def test_what_the_time_does_not_allow_stays_empty(tmp_path, monkeypatch):
     rw.report.write(tmp_path, problem, result)
     assert numbers(tmp_path / "decisions.csv", "lost_without") == [math.nan]
     page = Page(tmp_path)
-    assert "Out: not appraised in the time" in page.texts
+    assert verdicts(page)["B"] == ("Out", "There was no time to appraise it.")
+    assert "this is that of all projects" in page.text
     assert "Gain over ranking" not in page.text
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, islice
 from typing import ClassVar
 
 from .quantities import Measure, amounts, percent
@@ -45,13 +46,17 @@ class Items(Block):
 
 @dataclass
 class Column:
-    """With `keys` it holds numbers, and sorts by them. The one that `leads` links to the map."""
+    """With `keys` it holds numbers, and sorts by them. The one that `leads` links to the map.
+
+    `remarks` are by row, and stand in small print beneath the texts.
+    """
 
     heading: str
     texts: Sequence[str]
     keys: Sequence[float | None] | None = None
     leads: bool = False
     style: str = ""
+    remarks: Sequence[str] = ()
 
 
 @dataclass
@@ -72,12 +77,18 @@ class Table(Block):
     most_shown: int = 40
 
     def __post_init__(self) -> None:
-        self.columns = [column for column in self.columns if any(column.texts)]
+        self.columns = [
+            column for column in self.columns if any(column.texts) or any(column.remarks)
+        ]
 
     def row(self, at: int) -> list[tuple[str, str]]:
         """The headings and texts of the filled cells that follow the column that leads."""
         first = next((n + 1 for n, column in enumerate(self.columns) if column.leads), 0)
-        return [(c.heading, c.texts[at]) for c in self.columns[first:] if c.texts[at]]
+        return [
+            (column.heading, ", ".join(filter(None, (text, *column.remarks[at : at + 1]))))
+            for column in self.columns[first:]
+            if (text := column.texts[at])
+        ]
 
 
 @dataclass
@@ -137,6 +148,21 @@ def measured(
     size, unit = measure.scaled(max((abs(v) for v in listed if math.isfinite(v)), default=0))
     heading = ", ".join(filter(None, (heading, unit)))
     return numbers(heading, (value / size for value in listed), digits)
+
+
+def measured_alike(measure: Measure, columns: Mapping[str, Iterable[float]]) -> list[Column]:
+    """Columns that are read against each other, by heading: in one unit, with the same decimals."""
+    listed = {heading: _floats(values) for heading, values in columns.items()}
+    whole = measured("", measure, chain.from_iterable(listed.values()))
+    texts, keys = iter(whole.texts), iter(whole.keys or ())
+    return [
+        Column(
+            ", ".join(filter(None, (heading, whole.heading))),
+            list(islice(texts, len(values))),
+            list(islice(keys, len(values))),
+        )
+        for heading, values in listed.items()
+    ]
 
 
 def whole_numbers(heading: str, values: Iterable[float | None]) -> Column:

@@ -47,8 +47,9 @@ class Canvas:
     ) -> None:
         self.ax, self.layout = ax, layout
         self.key: list[tuple[Any, str]] = []
-        # Where letters stand, on paper.
+        # Points on paper: of the letters, and along the roads that they mark.
         self.letters: Floats = np.zeros((0, 2))
+        self.lettered: Floats = np.zeros((0, 2))
         self.frame = low, high = layout.whole if frame is None else frame
         self.in_sight: Flags = layout.roads_within(self.frame)
         self.widest = float(np.clip(160 / np.sqrt(self.in_sight.sum() + 1), 2.2, 6.5))

@@ -52,13 +52,14 @@ def name_roads(
     middles, steps = np.array([halfway(layout.lines[link]) for link in links]).swapaxes(0, 1)
     spots, taken, named = canvas.on_paper(middles), canvas.letters, set[str]()
     for at, name in enumerate(layout.network.name[links].tolist()):
-        if name in named:
+        if name in named or len(named) == _MOST_ROADS_NAMED:
             continue
         angle = (np.angle(complex(*steps[at] * (1, layout.aspect))) + np.pi / 2) % np.pi - np.pi / 2
         along, off = np.array([np.cos(angle), np.sin(angle)]), (-np.sin(angle), np.cos(angle))
         reach = _HALF_A_CHARACTER * len(label(name))
         covered = spots[at] + 9 * np.array(off) + np.linspace(-reach, reach, 7)[:, None] * along
-        if _clearance(covered, taken, _APART).min() >= _APART and len(named) < _MOST_ROADS_NAMED:
+        is_clear = _clearance(covered, taken, _APART).min() >= _APART
+        if is_clear and _clearance(covered, canvas.lettered, 8).min() >= 8:
             named.add(name)
             taken = np.vstack([taken, covered])
             paper = {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.85}
@@ -71,7 +72,9 @@ def letter_roads(canvas: Canvas, by_letter: Mapping[str, Indices], colour: str =
     marked = np.concatenate([np.zeros(0, np.intp), *by_letter.values()])
     if not len(marked):
         return
-    obstacles = _dotted([canvas.layout.road_lines[road] for road in np.unique(marked)], canvas)
+    canvas.lettered = _dotted(
+        [canvas.layout.road_lines[road] for road in np.unique(marked)], canvas
+    )
     angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
     offsets = np.concatenate(
         [np.column_stack([np.sin(angles), np.cos(angles)]) * r for r in _REACHES]
@@ -83,7 +86,9 @@ def letter_roads(canvas: Canvas, by_letter: Mapping[str, Indices], colour: str =
         anchor = middles[np.linalg.norm(middles - middles.mean(axis=0), axis=1).argmin()]
         spots = canvas.on_paper(anchor) + offsets
         # Of the spots that are clear enough, the first wins, so a near one if possible.
-        clear = 3 * _clearance(spots, canvas.letters, _ROOM) + _clearance(spots, obstacles, 14)
+        clear = 3 * _clearance(spots, canvas.letters, _ROOM) + _clearance(
+            spots, canvas.lettered, 14
+        )
         canvas.letters = np.vstack([canvas.letters, spots[best := clear.argmax()]])
         tie = {"arrowstyle": "-", "color": colour, "linewidth": 1, "shrinkA": 0, "shrinkB": 2}
         look = {"color": "white", "weight": "bold", "size": 9, "bbox": _box(colour, "white")}

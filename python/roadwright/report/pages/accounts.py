@@ -11,7 +11,19 @@ from ...model.model import Model
 from ...model.zones import Zones, areas_of
 from ...problems.projects.appraisal_table import Columns
 from ...studies.traffic import ZonePairs
-from ..blocks import Block, Fact, Group, Note, Section, Table, measured, numbers, shares, words
+from ..blocks import (
+    Block,
+    Fact,
+    Group,
+    Note,
+    Section,
+    Table,
+    measured,
+    measured_alike,
+    numbers,
+    shares,
+    words,
+)
 from ..charts.schedule import draw_years
 from ..map import stills
 from ..map.atlas import Atlas, Dots
@@ -32,8 +44,9 @@ _KINDS = {
 
 
 def kind_name(kind: str) -> str:
-    """An effect goes by the name that the user gave it."""
-    return _KINDS.get(kind, kind)
+    """An effect goes by the name that the user gave it, with a capital if that is a word."""
+    is_word = kind.isalpha() and kind.islower() and len(kind) > 3
+    return _KINDS.get(kind, kind.capitalize() if is_word else kind)
 
 
 def kinds_table(accounts: Accounts, money: Measure) -> Table:
@@ -44,11 +57,18 @@ def kinds_table(accounts: Accounts, money: Measure) -> Table:
 
 
 def return_facts(accounts: Accounts) -> Iterator[Fact]:
-    if (rate := accounts.rate_of_return) is not None:
-        yield Fact("Rate of return", percent(rate), "a year")
-    if accounts.present_values["capital"]:
-        year, last = accounts.payback_year, accounts.years[-1]
-        yield Fact("Paid back", f"in {year}" if year else f"not by {last}", "with discounting")
+    if not accounts.present_values["capital"]:
+        return
+    year, last = accounts.payback_year, accounts.years[-1]
+    when = f"in {year}" if year else f"not by {last}"
+    if (rate := accounts.rate_of_return) is None:
+        yield Fact("Paid back", when, "with discounting")
+    else:
+        yield Fact(
+            "Rate of return",
+            percent(rate),
+            f"paid back {when}" if year else f"not paid back by {last}",
+        )
 
 
 def yearly_totals(accounts: Accounts, model: Model) -> Table:
@@ -56,7 +76,7 @@ def yearly_totals(accounts: Accounts, model: Model) -> Table:
     labels = {"hours": "Vehicle-hours", "distance": distance_name(model.units)}
     rows = {labels[key]: (accounts.before[key][-1], accounts.after[key][-1]) for key in labels}
     for name, effect in model.effects.items():
-        label = f"{name}, {effect.unit}" if effect.unit else name
+        label = kind_name(name) + f", {effect.unit}" * (not name.startswith(effect.unit))
         rows[label] = accounts.effects_before[name][-1], accounts.effects_after[name][-1]
     return totals_table(rows, f"In {accounts.years[-1]}")
 
@@ -71,6 +91,8 @@ def add_area_themes(
     points, trips = atlas.layout.of(pairs.nodes), pairs.trips_out
     shown = np.flatnonzero((trips > 0) & ~np.isnan(points[:, 0]))
     shown = shown[np.argsort(-trips[shown], kind="stable")]
+    # A few large zones must not shrink all the others.
+    sizes = (trips[shown] / np.quantile(trips[shown], 0.9)).clip(max=1) if len(shown) else trips[:0]
     for column, gains in accounts.areas.items():
         names, area_of = areas_of(zones, column, pairs.zones[shown])
         present = {names[at]: gains.get(names[at], 0.0) for at in np.unique(area_of).tolist()}
@@ -79,10 +101,12 @@ def add_area_themes(
             theme, levels = area_theme(area_layer(column), legend, present, money.say)
             by_zone = levels[np.unique(area_of, return_inverse=True)[1]]
             atlas.add(theme)
-            atlas.dots[theme.name] = Dots(points[shown], by_zone, trips[shown] / trips.max())
+            atlas.dots[theme.name] = Dots(points[shown], by_zone, sizes)
 
 
-def gain_blocks(accounts: Accounts, atlas: Atlas, money: Measure) -> Iterator[Block]:
+def gain_blocks(
+    accounts: Accounts, atlas: Atlas, zones: Zones | None, pairs: ZonePairs, money: Measure
+) -> Iterator[Block]:
     by_class = accounts.classes if len(accounts.classes) > 1 else {}
     if not (accounts.areas or by_class):
         return
@@ -98,21 +122,30 @@ def gain_blocks(accounts: Accounts, atlas: Atlas, money: Measure) -> Iterator[Bl
         )
     yield Note(text)
     for column, gains in accounts.areas.items():
-        table = _gains_table(column, gains, money)
+        assert zones
+        names, area_of = areas_of(zones, column, pairs.zones)
+        trips = np.bincount(area_of, pairs.trips_out, len(names)) / (pairs.trips.sum() or 1)
+        table = _gains_table(column, gains, money, dict(zip(names, trips.tolist(), strict=True)))
         if area_layer(column) in atlas.dots:
             yield Group("pair", [stills.dots_picture(atlas, area_layer(column)), table])
         else:
             yield table
     if by_class:
-        yield _gains_table("class", by_class, money)
+        yield _gains_table("class", by_class, money, {})
 
 
-def _gains_table(column: str, gains: Mapping[str, float], money: Measure) -> Table:
+def _gains_table(
+    column: str, gains: Mapping[str, float], money: Measure, trips: Mapping[str, float]
+) -> Table:
+    """`trips` are shares of those in the busiest period."""
     order, whole = sorted(gains, key=lambda name: -gains[name]), sum(gains.values())
     columns = [
         words(column, [*order, "All"]),
         measured("Gain", money, [*map(gains.get, order), whole]),
-        shares("Share", [*(gains[name] / whole for name in order), 1] if whole > 0 else ()),
+        shares(
+            "Share of the gain", [*(gains[name] / whole for name in order), 1] if whole > 0 else ()
+        ),
+        shares("Share of the trips", [*map(trips.get, order), 1] if trips else ()),
     ]
     return Table(columns, f"By {column}", marked=[*[False] * len(order), True])
 
@@ -131,14 +164,13 @@ def spending_section(spending: Columns, money: Measure) -> Section:
 
 
 def years_section(accounts: Accounts, money: Measure) -> Section:
-    streams = {kind: stream for kind, stream in accounts.streams.items() if stream.any()}
+    streams = {kind_name(kind): stream for kind, stream in accounts.streams.items() if stream.any()}
     present = np.sum(list(accounts.streams.values()), axis=0) * accounts.discount_factors
     saved = accounts.before["hours"] - accounts.after["hours"]
     columns = [
         words("Year", accounts.years),
         measured("Saved", Measure("vehicle-hours"), saved),
-        *(measured(kind_name(kind), money, stream) for kind, stream in streams.items()),
-        measured("Net, discounted", money, present),
+        *measured_alike(money, streams | {"Net, discounted": present}),
         measured("Net present value so far", money, np.cumsum(present)),
     ]
     drawn = picture(

@@ -18,7 +18,7 @@ from ...support.arrays import Floats
 from ..blocks import Block, Column, Fact, Group, Note, Section, Table, measured, numbers, words
 from ..map import stills
 from ..map.atlas import FLOW_CHANGE, Atlas, View
-from ..map.themes import MapTheme, compared, signed_theme
+from ..map.themes import MapTheme
 from ..quantities import Measure, names, percent
 from .accounts import spending_section
 from .counts import RoadFit, road_fits, warn_of_poor_fits
@@ -87,12 +87,14 @@ class CandidatesPage(TravelTimePage):
                 fit if judged else None for fit, judged in zip(self.fits, is_choice, strict=True)
             ]
             warn_of_poor_fits(self.problem.decisions.names, fits)
-        verdicts, *others = self._candidate_tables
+        assert self.appraisal
+        verdicts, worth = self._candidate_tables
+        if_included = self.appraisal.projects.get("if_included", np.full(len(self.spots), ""))
         for row, spot in enumerate(verdicts.places):
             if spot is not None:
-                (_, about), *facts = verdicts.row(row)
-                facts += [fact for table in others for fact in table.row(row)]
-                atlas.places[spot].about, atlas.places[spot].facts = about, facts
+                (_, verdict), (_, why), *facts = verdicts.row(row)
+                about = f"{verdict}. {why} {if_included[self.spots.index(spot)]}".strip()
+                atlas.places[spot].about, atlas.places[spot].facts = about, facts + worth.row(row)
 
     def close_views(self, atlas: Atlas) -> tuple[MapTheme, list[View]]:
         """Each shows what its own project changes, or else what all do."""
@@ -102,9 +104,8 @@ class CandidatesPage(TravelTimePage):
             before = np.where(np.isnan(after) & (without == 0), np.nan, without)
             columns = {"flow": after, "flow_before": before}
             views.append(whole if np.isnan(without).all() else replace(whole, columns=columns))
-        pair, legend = ("flow", "flow_before"), FLOW_CHANGE + stills.when(replace(whole, stage=""))
-        changes = np.concatenate([compared(view.columns, *pair) for view in views])
-        return signed_theme(FLOW_CHANGE, legend, pair, changes, ("less", "more")), views
+        legend = FLOW_CHANGE + stills.when(replace(whole, stage=""))
+        return replace(atlas.themes[FLOW_CHANGE], legend=legend), views
 
     def close_notes(self) -> Iterator[Note]:
         needs = ", and those that require it" * bool(len(self.problem.decisions.requires))
@@ -126,7 +127,7 @@ class CandidatesPage(TravelTimePage):
         if self.result.method == "ranking" or not math.isfinite(lead + self.saving):
             return
         if abs(lead) <= _TIE * abs(self.saving):
-            yield Fact(label, "none", "ranking by benefit over cost does as well")
+            yield Fact(label, "none", "ranking does as well")
         elif lead < 0:
             advice = ": search for longer" * self.is_searched
             yield Fact(label, self.measure.say(lead), f"ranking does better{advice}")
@@ -166,8 +167,9 @@ class CandidatesPage(TravelTimePage):
 
     def chosen_table(self) -> Table:
         table, order = super().chosen_table(), np.argsort(-self.losses, kind="stable")
-        notes = words("Note", map(self.remarks, self.decided.taken[order].tolist()))
-        return replace(table, columns=[*table.columns, notes])
+        naming = next(column for column in table.columns if column.leads)
+        naming.remarks = list(map(self.remarks, self.decided.taken[order].tolist()))
+        return table
 
     def beside_chosen(self) -> Iterator[Block]:
         yield from ()
@@ -190,7 +192,7 @@ class CandidatesPage(TravelTimePage):
     def decisions(self) -> Iterator[Section]:
         if self.appraisal:
             yield self._candidates(self.appraisal.projects)
-            yield spending_section(getattr(self.appraisal, "spending", {}), self.money)
+            yield spending_section(self.appraisal.spending, self.money)
             yield self._pairs(self.appraisal.pairs)
 
     def worth(self, table: Columns) -> list[Column]:
@@ -205,31 +207,34 @@ class CandidatesPage(TravelTimePage):
             ),
         ]
 
-    def why_in(self) -> str:
-        return "saves time, and fits"
+    def inclusions(self, table: Columns) -> Iterator[Block]:
+        """What it would take for each project that is left out to get in."""
+        yield from ()
 
     @cached_property
     def _candidate_tables(self) -> list[Table]:
         """The verdicts, and then the figures behind them. All have the same rows."""
         assert self.appraisal
         table = self.appraisal.projects
-        chosen, gains = table["chosen"], self.gains(table)
+        chosen = table["chosen"]
         order = np.lexsort((-np.nan_to_num(table["ratio_given_rest"], nan=-math.inf), ~chosen))
         lettered = dict(zip(self.decided.taken.tolist(), self.letters, strict=True))
-        verdicts = [
-            f"In: {self._why(at, gains[at])}" if chosen[at] else _why_out(table["reason"][at])
-            for at in order.tolist()
-        ]
+        verdicts = np.where(chosen, "In", np.where(table["reason"] == BASELINE, "Baseline", "Out"))
         rows = {name: column[order] for name, column in table.items()}
         naming = [
             words("", (lettered.get(at) for at in order.tolist())),
             words("Project", rows["project"], leads=True),
         ]
-        fits = (self.fits[at] or "no counts" for at in order.tolist() if self.fits)
+        fits = [self.fits[at] for at in order.tolist() if self.fits]
+        against_counts = words(
+            "Modelled traffic on its links", (fit or "no counts" for fit in fits)
+        )
+        against_counts.remarks = ["far from the counts" * bool(fit and fit.is_far) for fit in fits]
         judged = [
-            words("In or out", verdicts),
+            words("In or out", verdicts[order]),
+            words("Why", rows["explanation"]),
             measured("Cost", self.money, rows["cost"], digits=6),
-            words("Modelled traffic on its links", fits),
+            replace(against_counts, style="whole"),
         ]
         places, marked = [self.spots[at] for at in order], rows["chosen"].tolist()
         return [
@@ -238,38 +243,17 @@ class CandidatesPage(TravelTimePage):
         ]
 
     def _candidates(self, table: Columns) -> Section:
-        verdicts, *others = self._candidate_tables
+        verdicts, worth = self._candidate_tables
         text = (
             "\u201cAlone\u201d is with nothing else built but what a project requires. \u201cGiven "
             "the rest\u201d is what it adds to the other chosen projects, in place of any rival. "
             "Click a heading to sort."
         )
-        blocks: list[Block] = [verdicts, *others, Note(text, style="detail")]
+        blocks: list[Block] = [Note(text), verdicts, worth]
         if np.isnan([table["hours_saved_alone"], self.gains(table)]).any():
-            blocks.append(Note("An empty cell is one that the time for this report did not allow."))
+            blocks.append(Note("Some figures are missing, as the time for this report ran out."))
+        blocks += self.inclusions(table)
         return Section("Every candidate", blocks if len(table["project"]) else [])
-
-    def _why(self, project: int, gain: float) -> str:
-        decisions = self.problem.decisions
-        if self.problem.projects[project].committed:
-            return "committed"
-        if decisions.names[project] in decisions.included:
-            return "included on request"
-        if gain > 0:
-            return self.why_in()
-        needing = [
-            decisions.names[one]
-            for one, other in decisions.requires.tolist()
-            if other == project and self.result.design[one]
-        ]
-        if needing:
-            return f"required by {names(needing, most=3)}"
-        without = self.result.design * (np.arange(len(decisions)) != project)
-        if rule := decisions.limit_in_the_way(without):
-            return f"needed for a limit: {rule}"
-        return (
-            "not appraised in the time" if math.isnan(gain) else "but it adds nothing to the rest"
-        )
 
     def _pairs(self, pairs: Columns) -> Section:
         tables = []
@@ -285,7 +269,3 @@ class CandidatesPage(TravelTimePage):
                 tables.append(Table(columns, f"They {effect} each other"))
         text = "What two projects do together, against the sum of what each does alone."
         return Section("Pairs", [Note(text), Group("pair", tables)] if tables else [])
-
-
-def _why_out(reason: str) -> str:
-    return "In the baseline" if reason == BASELINE else f"Out: {reason}"

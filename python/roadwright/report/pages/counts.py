@@ -62,8 +62,8 @@ class RoadFit(NamedTuple):
     worst: tuple[float, float]
 
     def __str__(self) -> str:
-        share = percent(self.ratio) if math.isfinite(self.ratio) else "traffic where there is none"
-        return f"{'Far off: ' * self.is_far}{share} of {counted(self.counts, 'count')}"
+        share = percent(self.ratio) if math.isfinite(self.ratio) else "above 0, unlike all"
+        return f"{share} of {counted(self.counts, 'count')}"
 
 
 def road_fits(counts: CountComparison, roads: Sequence[Ids]) -> list[RoadFit | None]:
@@ -108,7 +108,8 @@ def count_section(counts: CountComparison, atlas: Atlas) -> Section:
     on_map = positions(atlas.layout.network.link_ids, np.concatenate(members))
     rows = np.repeat(np.arange(len(members)), list(map(len, members)))
     for name, label in (("count", "Counted"), ("modelled", "Modelled"), ("geh", "GEH")):
-        atlas.figures[name] = label
+        # They are of neither before nor after, but of the network and year of the counts.
+        atlas.figures[name] = label + " today" * ("flow_before" in atlas.views[0].columns)
         # Backwards, so that a link with two counts shows the worse.
         column = np.full(atlas.layout.network.num_links, np.nan)
         column[on_map[::-1]] = table[name][rows[::-1]]

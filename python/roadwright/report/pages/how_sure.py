@@ -9,13 +9,25 @@ import numpy as np
 
 from ...problems.programme.problem import Programme
 from ...studies import HowSure
-from ..blocks import Answer, Block, Fact, Facts, Note, Section, Table, measured, numbers, words
+from ..blocks import (
+    Answer,
+    Block,
+    Fact,
+    Facts,
+    Note,
+    Section,
+    Table,
+    measured_alike,
+    numbers,
+    words,
+)
 from ..charts.schedule import draw_cases
 from ..page import page
 from ..pictures import picture
 from ..quantities import Measure, counted, names
 from .trust import Trust
 
+_VALUES = {"recommended": "Recommended programme", "best": "Best of the case", "loss": "Loss"}
 _STATUSES = {
     "optimal": "proven the best",
     "feasible": "not proven",
@@ -79,16 +91,14 @@ class HowSurePage:
             return Section("The cases", [])
         columns = [
             words("Case", cases["case"]),
-            measured("Recommended programme", self.money, cases["recommended"]),
-            measured("Best programme of the case", self.money, cases["best"]),
-            measured("Loss", self.money, cases["loss"]),
+            *measured_alike(self.money, {heading: cases[key] for key, heading in _VALUES.items()}),
             words("That best is", (_STATUSES[status] for status in cases["status"])),
             words("Note", cases["note"]),
         ]
         text = (
             "Each case changes one assumption, and chooses the programme again. The figures are "
-            "net present values. The loss is what it costs to keep the recommended programme if that "
-            "case comes true."
+            "net present values. The loss is what it costs to keep the recommended programme if "
+            "that case comes true."
         )
         size = (5.5, 0.5 + 0.26 * len(cases["case"]))
         drawn = picture("Net present value", lambda ax: draw_cases(ax, cases, self.money), size)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +27,7 @@ from ..blocks import (
     Section,
     Table,
     measured,
+    measured_alike,
     numbers,
     words,
 )
@@ -38,6 +40,7 @@ from ..quantities import Measure, counted, rounded
 from . import accounts as ledger
 from .candidates import CandidatesPage
 from .design import Settings
+from .inclusions import inclusion_blocks
 
 _HOURS = Measure("vehicle-hours a year")
 
@@ -147,7 +150,9 @@ class ProgrammePage(CandidatesPage):
         terms, say = self.problem.terms, self.money.say
         costs = ProjectCosts(self.problem.timeline.calendar, self.problem.projects)
         spent = float(costs.present(self.paid)[0].sum())
-        yield self.cost_fact()
+        cost = self.cost_fact()
+        # The budgets are then in other money.
+        yield replace(cost, detail="at constant prices") if terms.inflation else cost
         if math.isfinite(self.saving):
             rate = f"{100 * terms.discount_rate:.6g}\u00a0%"
             span = f"{terms.base_year} to {terms.last_year}, at {rate}"
@@ -191,7 +196,7 @@ class ProgrammePage(CandidatesPage):
                 measured("Net value it adds", self.money, rows["net_value_given_rest"]),
                 _ratios("Benefit over cost", rows["ratio_given_rest"]),
             ]
-        columns.append(words("Note", map(self.remarks, self.decided.taken[order].tolist())))
+        columns[1].remarks = list(map(self.remarks, self.decided.taken[order].tolist()))
         return Table(columns, places=[self.places[part] for part in order])
 
     def beside_chosen(self) -> Iterator[Block]:
@@ -223,7 +228,9 @@ class ProgrammePage(CandidatesPage):
 
     def gainers(self, atlas: Atlas) -> Iterator[Block]:
         if self.accounts:
-            yield from ledger.gain_blocks(self.accounts, atlas, self.money)
+            yield from ledger.gain_blocks(
+                self.accounts, atlas, self.problem.model.zones, self.change.pairs, self.money
+            )
         yield from super().gainers(atlas)
 
     def totals(self) -> Iterator[Block]:
@@ -237,17 +244,24 @@ class ProgrammePage(CandidatesPage):
             yield ledger.years_section(self.accounts, self.money)
 
     def worth(self, table: Columns) -> list[Column]:
+        years = [stage.year for stage in self.problem.stages] * (len(self.problem.stages) > 1)
+        values = {f"Net value if paid in {year}": table[f"net_value_{year}"] for year in years}
+        by_stage = measured_alike(self.money, values)
+        judged = {
+            "Net value alone": "net_value_alone",
+            "Net value given the rest": "net_value_given_rest",
+        }
         return [
-            words("Judged in", table["judged_in"] if len(self.problem.stages) > 1 else ()),
-            measured("Net value alone", self.money, table["net_value_alone"]),
+            *by_stage,
+            words("Judged in", table["judged_in"] if years else ()),
+            *measured_alike(self.money, {heading: table[key] for heading, key in judged.items()}),
             _ratios("Benefit over cost alone", table["ratio_alone"]),
-            measured("Net value given the rest", self.money, table["net_value_given_rest"]),
             _ratios("Benefit over cost given the rest", table["ratio_given_rest"]),
             measured("Saves given the rest", _HOURS, table["hours_saved_given_rest"]),
         ]
 
-    def why_in(self) -> str:
-        return "worth its cost"
+    def inclusions(self, table: Columns) -> Iterator[Block]:
+        return inclusion_blocks(table, self.money, self.spots)
 
     def _timeline(self) -> Section:
         if not self.result.chosen:
@@ -258,12 +272,18 @@ class ProgrammePage(CandidatesPage):
         prices = (1 + terms.inflation) ** (self.paid[taken] - terms.base_year)
         spent = np.bincount(drawn_on, self.decided.costs * prices, len(stages)).astype(np.float64)
         budgets = np.array([stage.budget for stage in stages])
+        carried = np.append(
+            0, np.cumsum(budgets - spent)[:-1] if terms.carry_over else np.zeros(len(stages) - 1)
+        )
         columns = [
             words("Stage", (stage.year for stage in stages)),
             numbers("Projects", np.bincount(drawn_on, minlength=len(stages)), digits=9),
-            measured("Spent", self.money, spent, digits=6),
             measured("Budget", self.money, budgets, digits=6),
-            numbers("Share spent, %", 100 * ratios(spent, np.nan_to_num(budgets, posinf=0)), 2),
+            measured("Carried over to it", self.money, carried if carried.any() else (), digits=6),
+            measured("Spent", self.money, spent, digits=6),
+            numbers(
+                "Share spent, %", 100 * ratios(spent, np.nan_to_num(budgets + carried, posinf=0)), 2
+            ),
         ]
         blocks: list[Block] = [Table(columns)]
         if terms.inflation:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -114,9 +113,13 @@ class Trust:
 
 
 def _short_names(paths: list[Path]) -> list[str]:
-    """Below the folder that they share, as the page is passed on to others."""
-    try:
-        shared = os.path.commonpath([path.parent for path in paths])
-    except ValueError:  # none, or on different drives
-        return [path.name for path in paths]
-    return [path.relative_to(shared).as_posix() for path in paths]
+    """With only the folders that tell namesakes apart, as the page is passed on to others."""
+
+    def shortest(path: Path) -> str:
+        others = [other.parts for other in paths if other != path]
+        depth = 1
+        while depth < len(path.parts) and any(o[-depth:] == path.parts[-depth:] for o in others):
+            depth += 1
+        return Path(*path.parts[-depth:]).as_posix()
+
+    return list(map(shortest, paths))

@@ -90,7 +90,8 @@ class Painter {
     pen.setLineDash([]);
     if (this.inSight.length <= MOST_WITH_ARROWS) this.drawArrows();
     this.drawDots();
-    this.drawNames(this.drawLetters(lettered));
+    const marked = this.dotted(outlined);
+    this.drawNames(this.drawLetters(lettered, marked), marked);
     this.copy.getContext("2d").drawImage(this.canvas, 0, 0);
     this.drawnFrom = { ...this.camera };
   }
@@ -187,8 +188,8 @@ class Painter {
     }
   }
 
-  // Each name once, beside the busiest of its links that is clear of the pixels `taken`.
-  drawNames(taken) {
+  // Each name once, beside the busiest of its links that is clear of the pixels `taken` and `marked`.
+  drawNames(taken, marked) {
     const { pen, roads, style } = this, named = new Set();
     Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
     Object.assign(pen, { strokeStyle: "white", fillStyle: INK, lineWidth: 3 });
@@ -200,11 +201,12 @@ class Painter {
       if (named.has(name) || name.length > LONGEST_NAME) continue;
       const middle = roads.halfway(link), reach = pen.measureText(name).width / 2;
       const x = this.screenX(middle.x), y = this.screenY(middle.y);
-      const angle = Math.atan(middle.dy / middle.dx) || 0, off = 8 + this.widthOf(link);
+      const angle = Math.atan(middle.dy / middle.dx) || 0, off = 10 + 1.5 * this.widthOf(link);
       const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-      const covered = [-1, -0.5, 0, 0.5, 1].map((at) => [x + at * reach * cos + off * sin, y + at * reach * sin - off * cos]);
+      const covered = [-1, -0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.75, 1].map((at) => [x + at * reach * cos + off * sin, y + at * reach * sin - off * cos]);
       const isInside = Math.min(x, y, this.width - x, this.height - y) > reach + 10;
       if (!isInside || covered.some((spot) => clearance(spot, taken, 26) < 26)) continue;
+      if (covered.some((spot) => clearance(spot, marked, 11) < 11)) continue;
       named.add(name);
       taken.push(...covered);
       pen.save();
@@ -236,8 +238,8 @@ class Painter {
 
   // Each letter stands at the nearest spot where it covers no other letter and no marked road.
   // Returns their pixels.
-  drawLetters(places) {
-    const { pen } = this, taken = [], marked = this.dotted(places.flatMap((place) => place.links));
+  drawLetters(places, marked) {
+    const { pen } = this, taken = [];
     Object.assign(pen, { font: "bold 12px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
     for (const place of places) {
       const { x, y, dx, dy } = (place.anchor ??= this.roads.anchor(place.links));
@@ -258,6 +260,7 @@ class Painter {
       pen.stroke();
       pen.beginPath();
       pen.arc(...spot, 10, 0, 2 * Math.PI);
+      Object.assign(pen, { strokeStyle: "white", lineWidth: 4 }).stroke();
       pen.fill();
       pen.fillStyle = "white";
       pen.fillText(place.letter, spot[0], spot[1] + 0.5, 16);

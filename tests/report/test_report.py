@@ -241,7 +241,7 @@ def test_a_failure_leaves_no_part_of_a_file(problem, tmp_path, monkeypatch):
     with pytest.raises(rw.InputError, match="No space"):
         rw.report.write(tmp_path, problem, rw.solve(problem), quick=True)
     left = {path.name for path in tmp_path.iterdir()}
-    assert left == {".roadwright.json", "result.json", "decisions.csv", "gmns", "tntp"}
+    assert left == {".roadwright.json", "result.json", "plan.csv", "decisions.csv", "gmns", "tntp"}
 
 
 def test_ctrl_c_writes_the_best_design_without_more_solving(tmp_path, monkeypatch):

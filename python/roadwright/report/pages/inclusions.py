@@ -43,5 +43,5 @@ def inclusion_blocks(
     ).tolist()
     naming = words("Project", rows["project"], leads=True)
     columns = [naming, loss, words("It pushes out", rows["pushes_out"]), cost, price]
-    yield Table(columns, "Why is mine not in?", [places[at] for at in asked])
+    yield Table(columns, "Why is mine not in?", [places[at] for at in asked.tolist()])
     yield Note(f"{text}The option --include NAME gives such a programme in full.", style="detail")

@@ -199,7 +199,7 @@ def test_in_python_plans_go_by_names_and_years():
 def test_a_programme_of_roanoke_has_the_value_of_its_own_plan(shared):
     model = str(shared / "agency/roanoke/model.toml")
     problem = rw.Programme(rw.read_model(model))
-    result = rw.solve(problem, "ranking")
+    result = rw.solve(problem, max_evaluations=3)
     rw.report.write("out", problem, result, quick=True)
     value = printed("appraise --plan out/plan.csv", model)["net_present_value"]
     assert value == pytest.approx(result.net_present_value, rel=1e-6)

@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 
 import roadwright as rw
+from roadwright.cli.options import SearchOptions
+from roadwright.cli.searching import searched
 
 FILE = Path(__file__).with_name("programme.db")
 NET_PRESENT_VALUE = 27650.35637559162
@@ -64,6 +66,15 @@ def test_it_spares_every_solve_and_is_left_as_it_is(tmp_path):
     assert (result.status, problem.equilibria_solved) == ("optimal", 0)
     assert result.net_present_value == pytest.approx(NET_PRESENT_VALUE, rel=1e-9)
     assert path.read_bytes() == FILE.read_bytes()
+
+
+def test_the_command_fills_in_the_accounts_that_it_lacks(tmp_path):
+    path = Path(shutil.copy(FILE, tmp_path))
+    assert rw.solve(programme(), "exact", checkpoint=path).accounts is None
+    options = SearchOptions("exact", 0, None, None, None, path, None, True, None)
+    result, _, _ = searched(programme(), options, {}, None)
+    assert (result.status, result.lower_bound) == ("optimal", result.objective)
+    assert result.accounts.net_present_value == pytest.approx(NET_PRESENT_VALUE, rel=1e-6)
 
 
 def test_it_becomes_version_2_with_its_first_new_equilibrium_and_keeps_the_old(tmp_path):

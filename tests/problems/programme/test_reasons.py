@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 
 import roadwright as rw
-from programmes import by_hand, ruled_models, town
+from programmes import by_hand, programme_models, ruled_models, town
 from roadwright.problems.programme import inclusion
 
 pytestmark = pytest.mark.filterwarnings("ignore::roadwright.InputWarning")
@@ -197,3 +198,21 @@ def test_losses_and_break_even_costs_under_congestion(is_proven, monkeypatch):
     if not is_proven:
         monkeypatch.setattr(inclusion, "_MOST_SETS", 0)
     assert check_against_every_programme(town(7, 2, seed=1), is_proven=is_proven) >= 2
+
+
+@settings(max_examples=30)
+@given(st.one_of(ruled_models(), programme_models()), st.data())
+def test_any_plan_is_appraised_in_its_own_years_whatever_it_breaks(model, data):
+    try:
+        problem = rw.Programme(model)
+    except rw.InputError:
+        assume(False)
+    names = [project.name for project in model.projects if not project.baseline]
+    years = st.integers(model.appraisal.base_year, model.appraisal.last_year)
+    plan = data.draw(st.dictionaries(st.sampled_from(names), years)) if names else {}
+    rows, (objective,) = problem.appraise(plan).projects, problem.evaluate(plan)
+    assert all(text.endswith(".") and "no time" not in text for text in rows["explanation"])
+    for name, gain in zip(rows["project"], rows["net_value_given_rest"], strict=True):
+        if name in plan and math.isfinite(objective):
+            (without,) = problem.evaluate({other: plan[other] for other in plan if other != name})
+            assert gain == pytest.approx(without - objective, abs=1e-5 * abs(objective) + 1e-9)

@@ -292,6 +292,8 @@ class Appraiser(ABC):
         return "is included on request" * (self._names[project] in self._decisions.included)
 
     def _why_in(self, project: int, moves: list[Offer], gain: float, error: float) -> str:
+        if math.isnan(gain) and self.objective == math.inf:
+            return "With or without it, the plan leaves some trips without a route."
         without = np.where(self.everyone == project, math.inf, self.plan)
         one, other = self._decisions.requires.T
         return why_in(

@@ -32,8 +32,7 @@ from ...search.run import begin
 from ...search.search import Search
 from ...support.arrays import Flags, Floats, Indices
 from ...support.text import listing
-from .appraisal_table import BASELINE, AppraisalTable, Columns
-from .appraisal_table import ratios as ratios
+from .appraisal_table import BASELINE, AppraisalTable, Columns, ratios
 from .decisions import ProjectDecisions
 
 # Links times origins times pairs. Where all pairs would take more, the likeliest are tried.

@@ -3,6 +3,7 @@
 from . import methods, report
 from ._core import __version__
 from .appraisal.accounts import Accounts
+from .appraisal.table import AppraisalTable
 from .assignment.counts import CountComparison, compare_counts
 from .assignment.equilibrium import assign
 from .assignment.paths import Route, shortest_distances, shortest_route
@@ -65,7 +66,6 @@ from .problems.one_way.generator import random_streets
 from .problems.one_way.problem import StreetDirections
 from .problems.programme.problem import Programme
 from .problems.programme.result import ProgrammeResult
-from .problems.projects.appraisal_table import AppraisalTable
 from .problems.projects.problem import ProjectSelection
 from .problems.widening.corridors import Corridor
 from .problems.widening.expansions import Expansions

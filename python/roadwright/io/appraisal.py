@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..problems.projects.appraisal_table import AppraisalTable, Columns
+from ..appraisal.table import AppraisalTable, Columns
 from ..support.arguments import require_type
 from ..support.atomic_files import FilePath, write_bytes
 from ..tables.writer import write_csv

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..appraisal.table import AppraisalTable
 from ..assignment.cases import cases_of
 from ..assignment.counts import CountComparison, compare_counts, counted_scenarios
 from ..design.neighbours import drops
@@ -29,7 +30,6 @@ from ..evaluation.objectives import OutcomeEvaluator
 from ..evaluation.resources import Resources
 from ..model.model import Model, Scenario
 from ..problems.programme.problem import Programme
-from ..problems.projects.appraisal_table import AppraisalTable
 from ..problems.projects.plans import Plan, one_plan
 from ..problems.projects.problem import ProjectSelection
 from ..problems.widening.problem import Widening

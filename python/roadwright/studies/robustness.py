@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..appraisal.table import Columns
 from ..design.result import finite_or_none
 from ..errors import InputError, InputWarning, SearchFailed
 from ..evaluation.checkpoint import Checkpoint, opened
@@ -19,7 +20,6 @@ from ..methods.catalogue import resolve
 from ..problems.programme.problem import Programme
 from ..problems.programme.result import ProgrammeResult
 from ..problems.programme.variations import Assumption, Changes, assumptions
-from ..problems.projects.appraisal_table import Columns
 from ..search.method import Method
 from ..search.run import run
 from ..search.search import Search

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ... import _core
 from ...appraisal.accounts import Accounts
 from ...appraisal.project_costs import ProjectCosts
+from ...appraisal.table import Columns, ratios
 from ...appraisal.valuation import Valuation
 from ...design.problem import Problem
 from ...evaluation.evaluator import Batch, Evaluator
@@ -20,7 +21,6 @@ from ...evaluation.objectives import OutcomeEvaluator
 from ...model.model import Model
 from ...support.arrays import Flags, Floats
 from ..projects.appraisal import Appraiser, Trial
-from ..projects.appraisal_table import Columns, ratios
 from .evaluator import ProgrammeEvaluator
 from .inclusion import inclusion_columns
 from .stages import StagedDecisions

@@ -20,6 +20,7 @@ import numpy as np
 from ... import _core
 from ...appraisal.project_costs import ProjectCosts
 from ...appraisal.reasons import Voice, in_words
+from ...appraisal.table import Columns
 from ...design.completion import Undecided
 from ...errors import InputError
 from ...evaluation.evaluator import Batch
@@ -28,7 +29,6 @@ from ...search.run import begin
 from ...search.search import Search
 from ...support.arrays import Designs, Floats
 from ..projects.appraisal import Appraiser
-from ..projects.appraisal_table import Columns
 from .evaluator import ProgrammeEvaluator
 from .packing import StagedQuadratic, promising
 from .proof import count_sets, prove

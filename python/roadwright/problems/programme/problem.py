@@ -13,6 +13,7 @@ import numpy as np
 
 from ...appraisal.calendar import Calendar, growth_rates
 from ...appraisal.doubts import warn_of_doubtful_accounts
+from ...appraisal.table import AppraisalTable
 from ...appraisal.valuation import Valuation
 from ...design.congested import CongestedSpace
 from ...design.decisions import Designs, DesignsLike
@@ -33,7 +34,6 @@ from ...model.projects import Project
 from ...support.arguments import require_type, thread_count, whole_number
 from ...support.arrays import Flags, Floats, Indices
 from ...support.text import amount
-from ..projects.appraisal_table import AppraisalTable
 from ..projects.building import built_network
 from ..projects.links import with_works
 from ..projects.plans import Plan, one_plan, plans_in

@@ -19,6 +19,7 @@ from ... import _core
 from ...appraisal.accounts import Accounts
 from ...appraisal.reasons import Offer, Voice, why_in, why_out
 from ...appraisal.spending import attribute_columns, spending_by_column
+from ...appraisal.table import BASELINE, AppraisalTable, Columns, ratios
 from ...design.decisions import Designs
 from ...design.problem import Problem
 from ...design.result import Result
@@ -32,7 +33,6 @@ from ...search.run import begin
 from ...search.search import Search
 from ...support.arrays import Flags, Floats, Indices
 from ...support.text import listing
-from .appraisal_table import BASELINE, AppraisalTable, Columns, ratios
 from .decisions import ProjectDecisions
 
 # Links times origins times pairs. Where all pairs would take more, the likeliest are tried.

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...appraisal.doubts import warn_of_what_is_not_appraised
+from ...appraisal.table import AppraisalTable
 from ...design.congested import CongestedSpace
 from ...design.decisions import DesignsLike, one_design
 from ...design.result import Result
@@ -31,7 +32,6 @@ from ...support.messages import assume, warn
 from ...support.text import amount, listing
 from ...tables.typos import warn_of_near_twins
 from .appraisal import HoursAppraiser
-from .appraisal_table import AppraisalTable
 from .building import built_network
 from .decisions import SelectionDecisions
 from .links import Layout

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ...appraisal.accounts import Accounts
+from ...appraisal.table import Columns
 from ...model.parts import Appraisal
-from ...problems.projects.appraisal_table import Columns
 from ..map.themes import stage_colour
 from ..quantities import Measure
 from ..style import BLUE, FAINT, GREY, INK, ORANGE, add_legend, label, line_key, typeset

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ...appraisal.accounts import Accounts
+from ...appraisal.table import Columns
 from ...model.model import Model
 from ...model.zones import Zones, areas_of
-from ...problems.projects.appraisal_table import Columns
 from ...studies.traffic import ZonePairs
 from ..blocks import (
     Block,

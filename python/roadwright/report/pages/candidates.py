@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ...appraisal.table import BASELINE, AppraisalTable, Columns
 from ...io.appraisal import write_appraisal
 from ...problems.programme.problem import Programme
-from ...problems.projects.appraisal_table import BASELINE, AppraisalTable, Columns
 from ...problems.projects.problem import ProjectSelection
 from ...support.arrays import Floats
 from ..blocks import Block, Column, Fact, Group, Note, Section, Table, measured, numbers, words

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...problems.projects.appraisal_table import Columns
+from ...appraisal.table import Columns
 from ..blocks import Block, Note, Table, measured, measured_alike, words
 from ..quantities import Measure
 

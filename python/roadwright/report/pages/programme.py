@@ -10,13 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from ...appraisal.project_costs import ProjectCosts
-from ...appraisal.table import ratios
+from ...appraisal.table import Columns, ratios
 from ...design.problem import Problem
 from ...design.result import Result
 from ...problems.programme.plans import paid_years
 from ...problems.programme.problem import Programme
 from ...problems.programme.result import ProgrammeResult
-from ...problems.projects.appraisal_table import Columns
 from ...support.arrays import Floats, Indices
 from ..blocks import (
     Block,

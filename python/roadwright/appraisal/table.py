@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...appraisal.accounts import Accounts
-from ...design.result import Result
-from ...support.arrays import Floats
-from ...support.text import html_table
+from ..design.result import Result
+from ..support.arrays import Floats
+from ..support.text import html_table
+from .accounts import Accounts
 
 # The `reason` of a project that is neither chosen nor left out.
 BASELINE = "in the baseline"

@@ -57,6 +57,7 @@ nav:
   - What to build:
       - programme.md
       - appraisal.md
+      - plans.md
       - projects.md
       - widening.md
       - fixed-charge.md

@@ -149,6 +149,11 @@ def test_a_plan_in_the_folder_of_the_results_is_neither_replaced_nor_in_the_way(
     assert printed("appraise model.toml --plan out/plan_2.csv")["net_present_value"] == 0
 
 
+def test_how_sure_writes_the_recommended_plan():
+    run("how-sure model.toml --vary-growth 0 --out sure")
+    assert rw.read_plan("sure/plan.csv") == {"Beech Road": 2030, "Ash Road": 2035}
+
+
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [

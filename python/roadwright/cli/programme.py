@@ -26,7 +26,7 @@ discount_rate_option = click.option(
     "--discount-rate", type=float, help="Such as 0.035.  [default: the model's]"
 )
 _KINDS = {
-    "operating": "operating costs",
+    "operating": "running costs",
     "other": "other benefits",
     "works": "delay during works",
     "residual": "residual value",

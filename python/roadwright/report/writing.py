@@ -214,6 +214,9 @@ def _write_how_sure(folder: FilePath, problem: Problem, study: HowSure) -> list[
                 sheets["Switching"] = study.switching_values
             write_tables(scratch, "how_sure", sheets)
             tables.write_json(scratch / "how_sure.json", study.to_dict())
+            # A report in the folder keeps its own plan.
+            if study.results and not (out.path / "result.json").exists():
+                plans.write_plans(scratch, out, next(iter(study.results.values())), None)
         with draft.adding() as scratch:
             write_text(scratch / "how_sure.html", HowSurePage(problem, study).text())
     return out.written

@@ -88,14 +88,6 @@ class ProjectDecisions(Decisions):
             if self.names[project] not in self.excluded:
                 warn(f"{self.names[project]} can never be built: {reason}")
 
-    def limit_in_the_way(self, design: Designs) -> str | None:
-        """A limit's rule that the design breaks, if it keeps to the budgets."""
-        rows = np.flatnonzero(self.sums.totals(design) > self.sums.most)
-        first_limit = self.has_budget_in_sums * (self.costs.shape[1] - 1)
-        if not len(rows) or rows[0] < first_limit or self.cost(design) > self.spendable:
-            return None
-        return self.sums.rows[int(rows[0])].rule
-
     def paid_years(self, designs: ArrayLike) -> Floats:
         """By design and project: the year of its stage; `inf` for one that is not paid for."""
         return np.asarray(self._years_of_options()[as_designs(self, designs)])

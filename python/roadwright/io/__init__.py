@@ -1,26 +1,6 @@
 """Readers and writers of models, networks, demand and projects."""
 
-from .appraisal import write_appraisal
-from .gmns.writer import write_gmns
-from .models import read_model
-from .plans import read_plan
-from .readers import read_counts, read_demand, read_flows, read_network, read_nodes, read_projects
-from .skims import write_skims
-from .streets import read_streets
-from .tntp.writer import write_tntp
+import lazy_loader
 
-__all__ = [
-    "read_counts",
-    "read_demand",
-    "read_flows",
-    "read_model",
-    "read_network",
-    "read_nodes",
-    "read_plan",
-    "read_projects",
-    "read_streets",
-    "write_appraisal",
-    "write_gmns",
-    "write_skims",
-    "write_tntp",
-]
+# The names are listed in __init__.pyi. They load on first use, so that a reader imports no solver.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

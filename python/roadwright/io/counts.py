@@ -22,7 +22,7 @@ def counts_from(source: Source, naming: Naming, **meaning: Any) -> Counts:
         return Counts(TntpFile(source).table((FROM, TO, volume)), **meaning)
     sheet = open_sheet(source, ALL_COLUMNS, naming, lambda _: True, kind=COUNTS)
     counts = Counts(count_table(sheet, naming), **meaning)
-    heading = counts.table.headings["count"].heading
-    if "count" not in naming.columns:
+    if "count" in counts.table and "count" not in naming.columns:
+        heading = counts.table.headings["count"].heading
         assume(f"{counts.table.name}: the counts are those under {heading}")
     return counts

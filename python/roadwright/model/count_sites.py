@@ -10,17 +10,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
+from ..support.arrays import Floats
 from ..support.messages import and_more, assume, quoted
 from ..support.text import listing
 from ..tables.columns import keyword
 from ..tables.directions import ways_of
-from .counts import Counts
+from .counts import Counts, counted, no_counts
 from .demand_parts import label_among
 from .link_finder import LinkFinder
 from .network import Network
 from .turns import Turn
-
-_EVERY = ("", "all", "total", "any", "day", "daily", "allday", "24h", "24hr", "allvehicles")
+from .wide_counts import EVERY, Labels
 
 
 @dataclass(frozen=True)
@@ -59,13 +59,21 @@ def count_sites(
     def spelled(name: str) -> str:
         return spellings.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
 
-    for row in np.flatnonzero(counts.volume + counts.volume_back).tolist():
+    columns = [(counts.volume, ((), ())), *_wide_counts(counts, classes, periods)]
+    if "count" not in table and len(columns) == 1:
+        raise no_counts(table)
+    cells = (
+        (row, float(volumes[row]), named)
+        for volumes, named in columns
+        for row in np.flatnonzero(volumes + counts.volume_back).tolist()
+    )
+    for row, volume, (named_class, named_period) in cells:
         # Model networks hold 0 where a link has no station or screenline.
         lines = tuple(spelled(name) for name in _listed(screenlines[row]) if name != "0")
         station = "" if stations[row] == "0" else spelled(stations[row])
         try:
-            labels = of_class.of(row), of_period.of(row)
-            sites += [Site(row, *found, *labels, station, lines) for found in places.of(row)]
+            labels = named_class or of_class.of(row), named_period or of_period.of(row)
+            sites += [Site(row, *at, *labels, station, lines) for at in places.of(row, volume)]
         except InputError as error:
             strays.append(error)
     if strays and not sites:
@@ -80,6 +88,28 @@ def count_sites(
             "links). They do not add up: each is held against the link's whole volume"
         )
     return sites
+
+
+def _wide_counts(
+    counts: Counts, classes: Collection[str], periods: Collection[str]
+) -> Iterator[tuple[Floats, Labels]]:
+    """The columns whose headings name a class or a period of the model."""
+    table = counts.table
+    for column in counts.wide:
+        labels, heading = column.labels(classes, periods), column.heading.heading
+        if labels is None or (not any(labels) and "count" in table):
+            continue
+        if "count_ba" in table:
+            counts.note_doubt(
+                f"{table.name}: the column {quoted(heading)} is not compared, as the other counts "
+                "are by direction and it is not. Give each direction its own row, or silence this "
+                f"with --ignore {heading} (in Python and in a model file, ignore)"
+            )
+            continue
+        what = " in ".join(names[0] for names in labels if names)
+        column.heading.meaning = f"count of {what}" if what else "count"
+        assume(f"{table.name}: {heading} is the {column.heading.meaning}")
+        yield counted(column.table, "count"), labels
 
 
 def station_totals(
@@ -139,7 +169,7 @@ class _Labels:
             label_among(column, name, known)
         self.cells = self.table.texts(column)
         words = {keyword(name) for cell in set(self.cells) for name in _listed(cell)}
-        if (named := words - {*_EVERY}) and named.isdisjoint(self.by_word) and named == words:
+        if (named := words - {*EVERY}) and named.isdisjoint(self.by_word) and named == words:
             heading = self.table.headings[column].heading
             counts.note_doubt(
                 f"{self.table.name}: the column {quoted(heading)} is not read, as it names no "
@@ -155,7 +185,7 @@ class _Labels:
         for name in [cell] if keyword(cell) in self.by_word else _listed(cell):
             if keyword(name) in self.by_word:
                 names.append(self.by_word[keyword(name)])
-            elif keyword(name) in _EVERY:
+            elif keyword(name) in EVERY:
                 return ()
             else:
                 complaint = f"the model has no {self.column} {name!r}, only {listing(self.known)}"
@@ -176,23 +206,23 @@ class _Places:
         self.has_direction, self.ways = table.has("direction"), ways_of(table, two_way=False)
         self.is_by_way = bool(self.ways.is_said.any()) or "count_ba" in table
 
-    def of(self, row: int) -> Iterator[_Found]:
+    def of(self, row: int, volume: float) -> Iterator[_Found]:
         _, tail, head, via, from_link, to_link = self.ids[row]
         if from_link is not None and to_link is not None:
-            return self._turn(row, Turn(None, (from_link, to_link), 0.0))
+            return self._turn(row, volume, Turn(None, (from_link, to_link), 0.0))
         if via is not None and tail is not None and head is not None and via not in (tail, head):
-            return self._turn(row, Turn((tail, via, head), None, 0.0))
-        return self._links(row)
+            return self._turn(row, volume, Turn((tail, via, head), None, 0.0))
+        return self._links(row, volume)
 
-    def _turn(self, row: int, turn: Turn) -> Iterator[_Found]:
+    def _turn(self, row: int, volume: float, turn: Turn) -> Iterator[_Found]:
         table = self.counts.table
         if not (pairs := self.finder.turning(turn)):
             raise table.error(row, None, f"the network has no two links that make {turn}")
         if self.counts.volume_back[row] or self.ways.back[row]:
             raise table.error(row, None, "a turn has one direction: give each its own row")
-        yield float(self.counts.volume[row]), (), tuple(pairs)
+        yield volume, (), tuple(pairs)
 
-    def _links(self, row: int) -> Iterator[_Found]:
+    def _links(self, row: int, volume: float) -> Iterator[_Found]:
         counts, finder, table = self.counts, self.finder, self.counts.table
         name, ends, place = self.ids[row][0], self.ids[row][1:3], table.place(row)
         # A table's own numbering need not be the network's, but its nodes are.
@@ -206,7 +236,7 @@ class _Places:
                 )
             is_both = True
             assume(f"{table.name}: a count on a two-way link is of both directions together")
-        if volume := float(counts.volume[row]):
+        if volume:
             forth = (link,) if self.ways.forth[row] else ()
             back = (finder.opposite(link, place),) if is_both or not forth else ()
             yield volume, forth + back, ()

@@ -17,6 +17,7 @@ from ..tables.columns import DIRECTIONS, FROM, LINK, TO, Column, text
 from ..tables.sheet import PLAIN, Naming, Sheet, match_columns, watching
 from ..tables.table import Table
 from .turns import TURN_COLUMNS
+from .wide_counts import WideColumn, wide_columns
 
 _STATION_HEADINGS = " ".join(
     f"{thing}_{key}"
@@ -53,6 +54,7 @@ class CountTable(NamedTuple):
 
     table: Table
     station_like: tuple[str, list[str]] | None
+    wide: Sequence[WideColumn] = ()
 
 
 class Counts:
@@ -60,7 +62,8 @@ class Counts:
 
     A row that says it is two-way counts both directions together, and so does one that names a
     two-way row of the network by its id alone. `count_ba` is the way back. An empty cell, 0 or -1
-    is no count. The columns `via`, `station`, `screenline`, `class` and `period` may say more.
+    is no count. The columns `via`, `station`, `screenline`, `class` and `period` may say more,
+    and a column such as `truck_count` or `am_count` holds the counts of one class or period.
 
     Args:
         periods, classes: Those whose volumes add up to a count, where its row names none.
@@ -84,10 +87,11 @@ class Counts:
             table = count_table(Sheet.of_frame(table, "counts"))
         self.table: Table = table.table
         self.station_like: tuple[str, list[str]] | None = table.station_like
+        self.wide: Sequence[WideColumn] = table.wide
         places = ({"link"}, {"from", "to"}, {"from_link", "to_link"})
         if not any(names <= set(self.table) for names in places):
             raise InputError(f"{self.table.name}: expected the column link, or from and to")
-        self.volume, self.volume_back = (_volumes(self.table, c) for c in ("count", "count_ba"))
+        self.volume, self.volume_back = (counted(self.table, c) for c in ("count", "count_ba"))
         self._told: set[str] = set()
 
     def note_doubt(self, message: str) -> None:
@@ -99,13 +103,19 @@ class Counts:
 
 def count_table(sheet: Sheet, naming: Naming = PLAIN) -> CountTable:
     table = sheet.table(ALL_COLUMNS, naming, _MATTERS)
-    if "count" not in table:
-        raise InputError(
-            f"{table.name}: no column is named count, AADT or volume. Name the one that holds the "
-            'counts with --counts-column NAME (in Python, column="NAME"; in a model file, '
-            'columns = { count = "NAME" })'
-        )
-    return CountTable(table, None if "station" in table else _station_like(sheet, naming, table))
+    wide = wide_columns(sheet, table)
+    if "count" not in table and not wide:
+        raise no_counts(table)
+    stations = None if "station" in table else _station_like(sheet, naming, table)
+    return CountTable(table, stations, wide)
+
+
+def no_counts(table: Table) -> InputError:
+    return InputError(
+        f"{table.name}: no column is named count, AADT or volume. Name the one that holds the "
+        'counts with --counts-column NAME (in Python, column="NAME"; in a model file, '
+        'columns = { count = "NAME" })'
+    )
 
 
 def _station_like(sheet: Sheet, naming: Naming, table: Table) -> tuple[str, list[str]] | None:
@@ -122,7 +132,7 @@ def _station_like(sheet: Sheet, naming: Naming, table: Table) -> tuple[str, list
     return None
 
 
-def _volumes(table: Table, column: str) -> Floats:
+def counted(table: Table, column: str) -> Floats:
     volumes = table.numbers(column, default=0.0)
     volumes = np.where(np.isin(volumes, _NO_COUNT), 0.0, volumes)
     table.refuse((volumes < 0) | np.isinf(volumes), column, "expected a finite number of 0 or more")

@@ -60,6 +60,19 @@ def flows(network):
         ("street_type", "Pedestrian mall", "Local"),
         ("notes", "CLOSED", "resurfaced after construction"),
         ("Art", "Bike path", "Road"),
+        ("motorcar", "delivery", ""),
+        ("LIMIT", "2", "0"),
+        ("MANAGED", "1", "0"),
+        ("TRANSIT", "only", ""),
+        ("In_Network", "0", "1"),
+        ("highway", "corridor", "primary"),
+        ("type", "Radweg", "Hauptstrasse"),
+        ("FT_NAME", "Walk Access", "Arterial"),
+        ("TSysSet", "B,W", "C,B,W"),
+        ("construction", "primary", ""),
+        ("service", "emergency_access", "alley"),
+        ("lifecycle", "decommissioned", "in service"),
+        ("phase", "Out of service", "In service"),
     ],
 )
 def test_one_warning_names_the_column_and_the_value(save, heading, closed, usual):
@@ -80,6 +93,13 @@ def test_one_warning_names_the_column_and_the_value(save, heading, closed, usual
         ("bike_facility", "Bike Lane", "Shared use path", ""),
         ("sidewalk", "no", "both", ""),
         ("bridge", "no", "yes", ""),
+        ("district", "Metro", "Rural", ""),
+        ("MPO", "Metro", "Rural", ""),
+        ("road", "No 5", "A1", ""),
+        ("left_only", "1", "0", ""),
+        ("read_only", "1", "0", ""),
+        ("type", "Strategic corridor", "Local", ""),
+        ("construction", "concrete", "asphalt", ""),
         ("car", "0", "1250", ""),
         ("auto", "0", "0", ""),
         ("highway", "Arterial with bike lane", "primary", ""),
@@ -87,13 +107,15 @@ def test_one_warning_names_the_column_and_the_value(save, heading, closed, usual
     ],
 )
 def test_what_closes_nothing_gives_no_warning(save, heading, first, others, more):
-    assert flows(rw.read_network(save(links(heading, first, others, more)))) == [1, 0, 0]
+    network, warned = read(rw.read_network, save(links(heading, first, others, more)))
+    assert (flows(network), warned) == ([1, 0, 0], [])
 
 
 def test_a_link_that_is_closed_anyway_gives_no_warning(save):
     text = links("highway", "proposed", "primary")
     lookup = save("highway,allowed_uses\nproposed,none\nprimary,all\n", "types.csv")
-    assert flows(rw.read_network(save(text), lookup=lookup)) == [0, 1, 1]
+    network, warned = read(rw.read_network, save(text), lookup=lookup)
+    assert (flows(network), warned) == ([0, 1, 1], [])
 
 
 def test_streets_are_warned_of_too(save):
@@ -202,3 +224,8 @@ def test_check_accounts_for_every_column(run, save):
         (None, True),
         (None, False),
     ]
+
+
+def test_a_tick_beside_directions_along_the_line_is_warned_of(save):
+    with pytest.warns(rw.InputWarning, match="'X' stands beside FT or TF"):
+        rw.read_network(save(links("oneway", "X", "FT")))

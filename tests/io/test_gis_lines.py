@@ -12,7 +12,7 @@ import pytest
 import shapely
 
 import roadwright as rw
-from roadwright.io.aequilibrae import read_only_uri
+from roadwright.tables.dialects.aequilibrae import read_only_uri
 
 UTM, MAIN = "EPSG:32632", "LINESTRING (0 0, 500 0, 1000 0)"
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -92,3 +93,20 @@ def test_a_features_id_is_its_links(run):
 def test_negative_money(run):
     result = run("programme model.toml --json", FOLDERS / "negative-money")
     assert result.data["net_present_value"] == pytest.approx(2_090_000)
+
+
+@pytest.mark.parametrize("currency", ["thousand USD", "USD x 1000", "$000", "mills (USD)"])
+def test_a_multiple_of_the_currency_is_warned_of(run, tmp_path, currency):
+    shutil.copytree(FOLDERS / "gmns-currency-cents/net", tmp_path / "net")
+    config = tmp_path / "net/config.csv"
+    config.write_text(config.read_text("utf-8").replace("US cents", currency), "utf-8")
+    (warning,) = run(NET).warnings
+    assert f"the tolls are in {currency!r}" in warning
+
+
+@pytest.mark.parametrize("other", ["OEV", "Rad", "Fuss", "SCHBUS", "TC", "fiets"])
+def test_init_leaves_out_other_modes_by_their_names_abroad(run, save, other):
+    save("from,to,capacity,time,alpha\n1,2,1000,5,0\n", "links.csv")
+    save(f"origin,destination,PKW,{other}\n1,2,100,30\n", "trips.csv")
+    run("init .")
+    assert run("assign model.toml --json").data["total_travel_time"] == 500

@@ -107,3 +107,13 @@ def test_a_linear_term_is_written_and_read_back(folder, tmp_path):
     assert rw.read_model(tmp_path / "copy").network.linear_term.tolist() == [0.5, 0.5]
     with pytest.warns(rw.InputWarning, match="linear terms"):
         rw.write_tntp(tmp_path / "tntp", model.network)
+
+
+@pytest.mark.parametrize(("listed", "minutes"), [("", 10), ("3,4,3,2\n", 6)])
+def test_the_flag_holds_beside_the_users_turns_unless_they_list_the_u_turn(save, listed, minutes):
+    rows = ["1,3,1,0", "1,2,10,0", "3,2,1,0", "3,4,1,1", "4,3,1,0"]
+    links = "from,to,time,non_uturn_flag,capacity\n" + "".join(f"{r},100000\n" for r in rows)
+    turns = save(f"from,via,to,penalty\n1,3,2,banned\n{listed}", "turns.csv")
+    network = rw.read_network(save(links), turns=turns, u_turns=True)
+    result = rw.assign(network, rw.Demand(origin=[1], destination=[2], volume=[1]))
+    assert result.total_travel_time == pytest.approx(minutes)

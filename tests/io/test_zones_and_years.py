@@ -182,3 +182,18 @@ def test_too_many_pairs_in_omx_are_refused_before_any_is_kept(tmp_path, monkeypa
     monkeypatch.delattr(np, "nonzero")
     with pytest.raises(rw.InputError, match=r"m\.omx: .*pairs with trips are more than the limit"):
         rw.read_demand(tmp_path / "m.omx", matrix="full", mapping="1..n")
+
+
+@pytest.mark.parametrize(("zones", "total"), [(3, 1200), (2, 400)])
+def test_a_tntp_matrix_lists_the_zones_that_it_declares(run, save, zones, total):
+    trips = save(f"<NUMBER OF ZONES> {zones}\n<END OF METADATA>\nOrigin 1\n2 : 100;\n", "t.tntp")
+    folder = Path(__file__).parent / "misreads/empty-zone-open"
+    result = run(f"assign links.csv '{trips}' --no-through-zones --json", folder)
+    assert result.data["total_travel_time"] == total
+
+
+def test_the_node_of_a_turn_may_be_headed_at_node(run, save):
+    counts = save("from_node,at_node,to_node,count\n1,2,3,900\n")
+    folder = Path(__file__).parent / "misreads/turn-counts-as-links"
+    result = run(f"assign links.csv trips.csv --counts '{counts}' --json", folder)
+    assert result.data["counts"]["ratio"] == 1

@@ -30,7 +30,6 @@ from ..tables.opening import open_sheet
 from ..tables.sheet import Naming, match_columns, refuse_missing, watching
 from ..tables.source import Source
 from ..tables.table import Table
-from .aequilibrae import read_turn_restrictions
 from .gmns import companion_files
 from .gmns.config import Config
 from .gmns.groups import use_groups
@@ -42,6 +41,8 @@ from .options import RENAMING, NetworkOptions
 from .tables.lookup import fill_from, key_positions, open_lookup
 from .tables.nodes import NODE_COLUMNS, Coordinates, coordinates, open_nodes
 from .tntp.file import TntpFile, is_tntp
+from .turn_restrictions import read_turn_restrictions
+from .turns import with_turns
 
 _OF_NODES = watching(r"centroid|through|thru|delay|penalt|ban|toll")
 _LINKS_THAT_TELL_UNITS = 5000
@@ -191,15 +192,16 @@ class LinkReader:
         """Those of the network's own files. Turns that the user gives take their place."""
         options, table = self.options, links.table
         if options.turns is not None:
-            table.set_aside(taplite.NO_U_TURN.name)
-            return network
-        if self.producer.is_gmns:
+            network = with_turns(network, options.turns, options)
+        elif self.producer.is_gmns:
             is_taplite = self.producer is producers.TAPLITE
             network = read_movements(self.source, network, options, is_taplite=is_taplite)
-        if isinstance(self.sheet, Layer):
+        if options.turns is None and isinstance(self.sheet, Layer):
             network = read_turn_restrictions(self.source, self.sheet, network, options)
         flagged = table.flags(taplite.NO_U_TURN.name, default=False)[links.rows]
-        return without_u_turns(network, flagged) if flagged.any() else network
+        if not flagged.any():
+            return network
+        return without_u_turns(network, flagged, unless_listed=options.turns is not None)
 
     def _node_table(self) -> tuple[Table | None, str | None]:
         """Also its crs."""

@@ -12,6 +12,7 @@ from ..model.units import Units
 from ..support.atomic_files import FilePath
 from ..support.ids import id_column, positions
 from ..support.messages import keeping_journal, option, warn
+from ..tables.dialects import aequilibrae
 from ..tables.opening import open_table
 from ..tables.source import Source
 from .foreign import refuse_foreign
@@ -23,7 +24,7 @@ from .tntp.file import TntpFile, is_tntp
 from .tntp.network import TntpNetwork
 from .turns import with_turns
 
-_IN_A_FOLDER = ("link.csv", "project_database.sqlite")
+_IN_A_FOLDER = ("link.csv", aequilibrae.PROJECT_FILE)
 
 
 def link_file(path: FilePath) -> FilePath:
@@ -41,7 +42,7 @@ def link_file(path: FilePath) -> FilePath:
 def network_from(source: Source, options: NetworkOptions) -> Network:
     with keeping_journal() as journal:
         network = _read_links(source, options)
-        if options.turns is not None:
+        if options.turns is not None and is_tntp(source):
             network = with_turns(network, options.turns, options)
         if options.u_turns is not None:
             network = network.replace(u_turns=options.u_turns)

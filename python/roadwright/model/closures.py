@@ -20,11 +20,13 @@ _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _NO = frozenset(("no", "n", "false", "f", "0", "nein", "non"))
 _YES = frozenset(("yes", "y", "true", "t", "1", "-1", "x", "ja", "oui"))
 _RESERVED = frozenset(
-    ("private", "emergency", "agricultural", "forestry", "military", "psv", "permit", "restricted")
+    {"private", "emergency", "agricultural", "forestry", "military", "psv", "permit", "restricted"}
+    | {"delivery", "official"}
 )
 _UNBUILT = re.compile(
     r"\b(proposed|planned|future|unbuilt|not? (yet )?(built|open|in use)|(under )?construction"
     r"|abandoned|disused|razed|demolished|dismantled|removed|deleted|inactive|disabled"
+    r"|decommissioned|out of (service|use)|geplant|im bau|gesperrt|emergency access"
     r"|closed|blocked|gated|no (cars?|autos?|access|entry|motor|vehicles?|traffic))\b"
 )
 _OTHER_MODES = re.compile(
@@ -32,6 +34,7 @@ _OTHER_MODES = re.compile(
     r"|(foot|cycle|bike)?(path|trail)|foot|walk(ing)?|ped|pedestrians?|sidewalk|steps|stair\w*"
     r"|platform|elevator|escalator|ferrata|bicycle|bike|cycle|cycling|bus(es)?|brt|transit|pt"
     r"|rail(road)?|train|tram|streetcar|subway|metro|lrt|monorail|funicular|gondola|ferry"
+    r"|(rad|fuss|geh)weg|fussg\w+ngerzone|fietspad|voetpad|piste cyclable"
     r"|(bus|transit|walk|ped|bike|truck|hov|taxi|rail) ?only)\b"
 )
 # What else may stand in a cell that only names a way for other modes.
@@ -45,20 +48,26 @@ _ROAD = re.compile(r"\b(with|mixed|arterial|collector|freeway|car|cars|auto|all)
 _PERMITS = re.compile(
     r"(is|ar|can|allows?|for|access)?(access|motor(veh(icle)?s?|car|ized|ised)?|vehicles?|cars?"
     r"|autos?|sov|driv(e|able|eable|ing)|rout(able|eable)|navigable|traffic|road|open|active"
-    r"|enabled|built|exists?|existing|inuse|included?|pkw|kfz)(ok|allowed|access|flag)?"
+    r"|enabled|built|exists?|existing|inuse|innet(work)?|inmodel|included?|pkw|kfz)(ok|allowed|access|flag)?"
 )
 _BANS = re.compile(
-    r".+only|only.+|(is)?(closed|blocked|gated|private|proposed|planned|future|unbuilt|deleted"
+    r"(?!read|left|right|thru|through|turn|exit).+only|only.+|(is)?(closed|blocked|gated|private|proposed|planned|future|unbuilt|deleted"
     r"|(under)?construction|disabled|inactive|excluded?|pedestrian(ised|ized|zone|street)"
     r"|busway|carfree)(flag)?|no(cars?|autos?|motor.*|veh.*|traffic|entry)"
     r"|is(rail|transit|walk|foot|ped|bike|bus|path|ferry).*|(car|auto|traff|veh).*(phb|prohib|ban).*"
 )
 # Columns that describe what lies beside a road, or only name it.
 _BESIDE = re.compile(
-    r"(?<!type)(?<!class)name|source|^(geom|wkt|ref$)|^(bike|ped|foot|cycle|bicycle|walk|bus|psv"
+    r"(?<!type)(?<!class)(?<!^ft)(?<!^fc)name|source|^(geom|wkt|ref$)|^(bike|ped|foot|cycle|bicycle|walk|bus|psv"
     r"|transit|rail|horse|hgv|truck|trk|taxi)|sidewalk|park|land|area|surface|cross|ctrl|control"
     r"|median|shoulder|(bridge|tunnel|street)(?!.*(type|stat|class))|juris|county|city|owner|region"
+    r"|district|^mpo"
 )
+_ROAD_TYPES = re.compile(
+    r"(motorway|trunk|primary|secondary|tertiary|residential|unclassified|service)( link)?"
+)
+# The name of a road, as in "No. 5".
+_NUMBERED = re.compile(r"no \d+\w?")
 # Free text, which counts only where it says nothing else.
 _NOTES = re.compile("note|comment|remark")
 
@@ -80,6 +89,7 @@ def warn_of_closures(table: Table, is_open: Flags, names_cars: Flags) -> None:
             says_unbuilt = _UNBUILT.fullmatch if _NOTES.search(word) else _UNBUILT.search
             closing |= {value for value, words in values.items() if says_unbuilt(words)}
             for_others = {v for v, words in values.items() if _is_for_others(words, is_type)}
+        closing |= {v for v, words in values.items() if _is_tagged_closed(word, words, is_type)}
         if closing or for_others:
             rows = is_open & (_holds(cells, closing) | (_holds(cells, for_others) & ~names_cars))
             if rows.any():
@@ -97,7 +107,20 @@ def _flagged(word: str, values: Mapping[str, str]) -> set[str]:
     # Zeros among other numbers are amounts, and zeros alone are a column never filled in.
     is_flag = numbers <= _YES | _NO and set(values.values()) != {"0"}
     closed = (_NO if is_flag else _NO - {"0"}) | _RESERVED
-    return {value for value, words in values.items() if not closed.isdisjoint(words.split())}
+    return {
+        value
+        for value, words in values.items()
+        if not closed.isdisjoint(words.split()) and not _NUMBERED.fullmatch(words)
+    }
+
+
+def _is_tagged_closed(heading: str, words: str, is_type: bool) -> bool:
+    """Cells that close a link only under one heading, as OpenStreetMap's tags do."""
+    if words == "only":
+        return bool(_OTHER_MODES.fullmatch(heading))
+    if heading in ("construction", "proposed"):
+        return bool(_ROAD_TYPES.fullmatch(words))
+    return is_type and words == "corridor" and heading == "highway"
 
 
 def _is_for_others(words: str, is_type: bool) -> bool:

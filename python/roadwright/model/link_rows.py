@@ -57,7 +57,7 @@ MATTERS = watching(
     r"|restrict|access|use[sd]?$|^modes?|preload|penalt|delay|turn|plf|phf|hov|truck"
     r"|^(ab|ba)|(ab|ba)$|conic|^trk|hgv|^fee|fare|charge|price|active|enabled|status"
     r"|open|exist|year|built|revers|symm|expon|coef|^a$|cost|^(n|num)?l(ns?)?$|vehic|delet|thr(u|ough)"
-    r"|centroid|connector|scenario|^proj|factor|kapa|spur",
+    r"|centroid|connector|scenario|^proj|factor|kapa|spur|^limits?$|managed|tsys",
     unless=r"^(cube|ref|obs|osm)|wayid|highway|biway|urban|^vdf(mu|gamma|phf)|capita|^(bike|ped)",
 )
 

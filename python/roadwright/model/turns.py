@@ -17,7 +17,7 @@ from ..tables.table import Table
 from .curves import BPR_DEFAULTS
 
 BANNED = math.inf
-VIA = text("via", "via_node via_node_id node node_id through")
+VIA = text("via", "via_node via_node_id node node_id through at_node")
 PENALTY = Column("penalty", "turn_penalty delay", numeric=True)
 TURN_COLUMNS = (
     *(FROM.optional(), VIA, TO.optional(), PENALTY, CAPACITY.optional(), B, POWER),

@@ -110,6 +110,11 @@ def _settle_one_way(table: Table) -> Flags:
             "two-way. If they mean with the line and against it, write FT and TF; if not, "
             "no and yes"
         )
+    if "X" in cells and ("FT" in cells or "TF" in cells):
+        warn(
+            f"{table.place(cells.index('X'), 'one_way')}: 'X' stands beside FT or TF, and is read "
+            "as one-way along the line. If it means closed, write N; if not, FT"
+        )
     if not ways.keys().isdisjoint(cells):
         table.fill("one_way", [str(abs(ways[c])) if c in ways else c for c in cells])
     return np.array([ways.get(cell) == -1 for cell in cells], dtype=bool)

@@ -37,6 +37,7 @@ _COLUMNS = (
 )
 
 _HUNDREDTHS = re.compile(r"cents?|pence|penny|¢")
+_MULTIPLES = re.compile(r"thousand|mill|hundred|tenth|00")
 _CURRENCIES = {
     "USD": r"^(\$|dollars?)$|usd|^us|u\.s",
     "EUR": "eur|€",
@@ -146,6 +147,8 @@ class Config:
 
 
 def _currency(name: str) -> str:
-    """Its code, or else its name without any cents."""
+    """Its code, or else its name without any cents. Thousands of it are another currency."""
     codes = (code for code, marks in _CURRENCIES.items() if re.search(marks, name.lower()))
+    if _MULTIPLES.search(name.lower()):
+        return keyword(name)
     return next(codes, keyword(_HUNDREDTHS.sub("", name.lower())) or name)

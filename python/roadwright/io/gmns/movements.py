@@ -77,16 +77,18 @@ def with_movements(
     return network.replace(turns=Turns.of(rows), u_turns=is_taplite)
 
 
-def without_u_turns(network: Network, flagged: Flags) -> Network:
+def without_u_turns(network: Network, flagged: Flags, *, unless_listed: bool) -> Network:
     """Bans turning back at the end of the flagged links. Other U-turns stay as they are."""
     graph, ids = network.topology, network.link_ids.tolist()
     ins, outs = meeting_links(graph)
     is_banned = flagged[ins] & (graph.tail[ins] == graph.head[outs])
     pairs = zip(ins[is_banned].tolist(), outs[is_banned].tolist(), strict=True)
-    bans = dict.fromkeys((ids[into], ids[out]) for into, out in pairs)
-    kept = [
-        turn for turn in (network.turns.rows if network.turns else ()) if turn.links not in bans
-    ]
+    turns, listed = network.turns.rows if network.turns else (), set()
+    if unless_listed:
+        finder = LinkFinder(network)
+        listed = {pair for turn in turns for pair in finder.turning(turn)}
+    bans = dict.fromkeys((ids[a], ids[b]) for a, b in pairs if (a, b) not in listed)
+    kept = [turn for turn in turns if turn.links not in bans]
     rows = [*kept, *(Turn(None, pair, BANNED) for pair in bans)]
     return network.replace(turns=Turns.of(rows), u_turns=network.u_turns or network.turns is None)
 

@@ -11,7 +11,7 @@ from ...model.network import Network
 from ...support.ids import Id, id_column, joined, positions
 from ...support.messages import assume, option, remarks, warn
 from ...tables.columns import Column, keyword, text
-from ...tables.dialects import producers, taplite
+from ...tables.dialects import aequilibrae, producers, taplite
 from ...tables.dialects.producer import Producer
 from ...tables.opening import open_table
 from ...tables.source import Source
@@ -56,8 +56,8 @@ def with_zones(
         if zones[row] != zones[first[row]]:
             raise table.error(row, "node", f"node {nodes[row]} is listed twice, in different zones")
     linked = positions(network.nodes, nodes) >= 0
-    if centroid[linked].all() and producer is producers.AEQUILIBRAE:
-        centroid[:] = False  # no route could pass any node
+    if producer is aequilibrae.PRODUCER and not aequilibrae.closes_centroids(centroid[linked]):
+        centroid[:] = False
     names_nodes = options.zones == "node_id" or not (producer.is_gmns or options.zones)
     if names_nodes and options.through_zones is False:
         # A node that is its own zone is a zone, even if no trip starts or ends there.

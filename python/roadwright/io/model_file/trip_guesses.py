@@ -42,6 +42,7 @@ _A_SKIM = "its name is that of a skim, which holds times, distances or costs"
 _NOT_DRIVEN = (
     r"walk(ing)?|wlk|foot|ped|pedestrians?|bikes?|bicycles?|cycl(e|ing)|transit|trn|pt|put|public"
     r"|bus|rail|train|tram|lrt|metro|subway|ferry|air|passengers?|pax|nonmotor\w*|nmt|active"
+    r"|sch(ool|l)?bus|oev|öv|oepnv|öpnv|rad|fahrrad|fuss|fuß|mitfahrer|tc|velo|vélo|marche|fiets"
 )
 _TOTAL = r"totals?|tot|sum|all|daily|day|24h?|combined"
 _STALE = r"old|backup|bak|copy"

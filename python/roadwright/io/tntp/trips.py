@@ -9,9 +9,10 @@ from decimal import Decimal, InvalidOperation
 import numpy as np
 
 from ...errors import InputError
-from ...model.demand import Demand
+from ...model.demand import Demand, with_listed_zones
 from ...support.arrays import Floats
 from ...support.ids import Ids
+from ...support.limits import LIMITS
 from ...support.messages import quoted, remarks, warn
 from ...tables.source import Source
 from ...tables.table import Row, Table
@@ -49,7 +50,17 @@ def read_tntp_trips(source: Source) -> Demand:
         and zones != (used := len(demand.zones))
     ):
         remarks.info(f"{file.place('NUMBER OF ZONES')}: {zones:,} declared, {used:,} have trips")
+    if zones is not None and _are_numbered_within(zones, origin, destination):
+        return with_listed_zones(demand, np.arange(1, zones + 1))
     return demand
+
+
+def _are_numbered_within(zones: int, *ends: Ids) -> bool:
+    """Whether the declared zones are those from 1 on. Some files give their zones other ids."""
+    return zones <= LIMITS["zones"] and all(
+        ids.dtype.kind == "i" and ids.min(initial=1) >= 1 and ids.max(initial=1) <= zones
+        for ids in ends
+    )
 
 
 def _located_entries(file: TntpFile) -> tuple[Ids, Ids, Floats]:

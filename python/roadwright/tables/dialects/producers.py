@@ -5,21 +5,13 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from ..sheet import Sheet
-from . import osm, taplite
+from . import aequilibrae, osm, taplite
 from .producer import Producer
 
 TABLE = Producer(name="", is_gmns=False, per_lane=None)
 GMNS = Producer(name="GMNS")
 PATH4GMNS = Producer(name="Path4GMNS", length_unit="mile", speed_unit="mph")
-AEQUILIBRAE = Producer(
-    name="AequilibraE",
-    is_gmns=False,
-    per_lane=False,
-    length_unit="m",
-    speed_unit="kph",
-    two_way_rows="trust",
-    more="direction 0 is both ways",
-)
+AEQUILIBRAE = aequilibrae.PRODUCER
 TAPLITE = taplite.PRODUCER
 
 
@@ -28,7 +20,7 @@ def producer_of(sheet: Sheet, matched: set[str], companion_files: Collection[str
     is_folder = "node.csv" in companion_files
     if taplite.has_marks(sheet, companion_files):
         return TAPLITE
-    if sheet.has("a_node", "b_node", "direction", "modes"):
+    if aequilibrae.has_marks(sheet):
         return AEQUILIBRAE
     if producer := osm.producer_of(sheet):
         return producer

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import resource
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -97,5 +98,40 @@ def elastic() -> None:
     print_table(["Model", "Seconds, fixed", "Seconds, elasticity -0.3", "Ratio"], every())
 
 
+def effects() -> None:
+    """Two effects and two columns of areas may add at most 20 % to an evaluation."""
+    plain = rw.read_model(DATA / "agency/roanoke/model.toml")
+    rows = list(csv.DictReader((DATA / "agency/roanoke-study/zones.csv").read_text().splitlines()))
+    columns = {name: [row[name] for row in rows] for name in ("COUNTY", "FEW_CARS")}
+    risk = np.random.default_rng(0).uniform(5e-7, 2e-6, plain.network.num_links)
+    network = plain.network.replace(attributes=plain.network.attributes | {"risk": risk})
+    rich = plain.replace(
+        network=network,
+        effects={
+            "crashes": rw.Effect(unit="crash", rate="risk", value=160_000),
+            "co2": rw.Effect(unit="kg", rate=[(6, 0.55), (40, 0.25), (70, 0.3)], value=0.09),
+        },
+        zones=rw.Zones({"zone": [row["Z"] for row in rows], **columns}, areas=list(columns)),
+    )
+
+    def seconds(model: rw.Model) -> float:
+        problem, designs = rw.Programme(model), np.eye(len(model.projects), dtype=np.uint8)
+        began = time.process_time()
+        problem.evaluate(designs, threads=1)
+        return (time.process_time() - began) / len(designs)
+
+    without, with_them = np.min([[seconds(plain), seconds(rich)] for _ in range(5)], axis=0)
+    row = [f"{without:.3g}", f"{with_them:.3g}", f"{100 * (with_them / without - 1):+.1f} %"]
+    print_table(["CPU seconds for a programme", "With effects and areas", "Change"], [row])
+
+
 if __name__ == "__main__":
-    main({"small": small, "corridors": corridors, "elastic": elastic, "chicago": chicago})
+    main(
+        {
+            "small": small,
+            "corridors": corridors,
+            "elastic": elastic,
+            "effects": effects,
+            "chicago": chicago,
+        }
+    )

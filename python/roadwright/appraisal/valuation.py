@@ -30,6 +30,7 @@ class Valuation:
             of length costs it.
         grows_at: By class and rate of growth: 1 at that of its value of time.
         names: The outcomes that every solve gives.
+        names_of_breakdown: Those and any that are too slow to find for more than a few sets.
     """
 
     def __init__(self, measures: Measures) -> None:
@@ -58,9 +59,13 @@ class Valuation:
             *(effect.outcome for effect in measures.effects.values()),
             *(area.outcome("cost") for area in measures.areas.values()),
         )
-        if self._parts_differ:
+        # Also without growth, so that giving one later solves nothing again.
+        if self.rates[:, :2].any():
             surcharges = (area.outcome("surcharges") for area in measures.areas.values())
             self.names += ("class_surcharges", *surcharges)
+        self._needs_split = self._parts_differ and len(measures.members("layer")) < len(kinds)
+        split = ("class_toll", "class_distance") * self._needs_split
+        self.names_of_breakdown = tuple(dict.fromkeys((*self.names, *split)))
 
     def width(self, name: str) -> int:
         return 1 if name in (TRANSFERS, TRAVEL_TIME) else self.measures.measure(name).width
@@ -118,12 +123,14 @@ class Valuation:
         return lines
 
     def _time(self, known: Known) -> Floats:
-        per_toll, per_length, _ = self.rates[self._members].T
-        surcharges = (
-            known(f"{self._by}_toll") * per_toll + known(f"{self._by}_distance") * per_length
-        )
-        weighed = known("class_cost") * self.worth
+        weighed, surcharges = known("class_cost") * self.worth, self._surcharges(known, self._by)
         return np.asarray(weighed @ self.grows_at - surcharges @ self.grows_at[self._members])
+
+    def _surcharges(self, known: Known, by: str) -> Floats:
+        """By set, and by layer or class: the money that drivers weigh beside their time."""
+        per_toll, per_length, _ = self.rates[self.measures.members(by)].T
+        tolls, distances = known(f"{by}_toll"), known(f"{by}_distance")
+        return np.asarray(tolls * per_toll + distances * per_length)
 
     def _operating(self, known: Known) -> Floats:
         return np.asarray(known(f"{self._by}_distance") @ self.rates[self._members, 2])
@@ -142,6 +149,13 @@ class Valuation:
         money = costs[..., None] * self.grows_at[:, None]
         if self._parts_differ:
             paid = known(surcharges).reshape(shape) * self.worth[:, None]
+            if self._needs_split:
+                # The core shares an origin's surcharges among the classes of a layer by their
+                # costs. The split knows each class's total, and the areas bear the difference.
+                by_area = paid.sum(axis=1, keepdims=True)
+                whole = by_area.sum(axis=2, keepdims=True)
+                missing = self._surcharges(known, "class") - paid.sum(axis=2)
+                paid += missing[..., None] * by_area / np.where(whole > 0, whole, 1)
             money += paid[..., None] * (self._strand(0) - self.grows_at)[:, None]
         return np.asarray(money)
 

@@ -58,6 +58,7 @@ class ProgrammeEvaluator(OutcomeEvaluator):
         self.figures = YearlyFigures(timeline.calendar, valuations, equilibria)
         self.plans = PlanValuer(timeline, self.figures)
         self.timeline, self._is_polished = timeline, is_polished
+        self._has_old_checkpoint = False
         self._lacks_works = any(change.during for p in timeline.projects for change in p.changes)
         size = max(equilibria.measures[0].states.size, 1)
         self.at_once = int(np.clip(_WORK_AT_ONCE // size, *_AT_ONCE))
@@ -65,6 +66,7 @@ class ProgrammeEvaluator(OutcomeEvaluator):
 
     def serve(self, checkpoint: Checkpoint, stored: list[Cache]) -> None:
         if answers := checkpoint.answers():
+            self._has_old_checkpoint = True
             for scenario, valuation in enumerate(self.figures.valuations):
                 keys, found = migrated(answers, valuation, self.equilibria.accuracy.close)
                 stored[scenario].put(keys, found, replace=False)
@@ -138,7 +140,9 @@ class ProgrammeEvaluator(OutcomeEvaluator):
         if not (isinstance(result, ProgrammeResult) and math.isfinite(result.objective)):
             return result
         paid = paid_years(self.timeline, result.plan)
-        result = replace(result, accounts=self.plans.accounts(paid, None))
+        # The search may have stood on equilibria from before the model had areas.
+        completing = batch() if batch and not self._has_old_checkpoint else None
+        result = replace(result, accounts=self.plans.accounts(paid, completing))
         gap = self.equilibria.accuracy.close
         error = objective_error(gap) * abs(result.baseline)
         is_rough = result.plan and error > _SHOWING_ERROR * abs(result.net_present_value)
@@ -156,8 +160,8 @@ class ProgrammeEvaluator(OutcomeEvaluator):
             assert isinstance(tight, ProgrammeEvaluator)
             found = tight.plans.objectives(np.array(plans), batch() if may_solve else None)
             nothing, objective, *others = found.tolist()
-            accounts = tight.plans.accounts(paid, None)
-        if accounts is None or np.isnan(others).any():
+            accounts = tight.plans.accounts(paid, batch() if may_solve else None)
+        if accounts is None or np.isnan(found).any():
             return result
         shift, bound = objective - result.objective, result.lower_bound
         return replace(

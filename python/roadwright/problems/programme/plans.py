@@ -67,9 +67,9 @@ class PlanValuer:
         size = max(_CELLS_AT_ONCE // (len(self.calendar.years) * max(paid.shape[1], 1)), 1)
         for first in range(0, len(paid), size):
             sets = self.open_sets(paid[first : first + size])
-            totals[first : first + size] += (
-                self.figures.in_years(sets, batch) @ self.calendar.discount
-            )
+            # Not a matrix product, whose rounding would differ between two rows that are equal.
+            present = self.figures.in_years(sets, batch) * self.calendar.discount
+            totals[first : first + size] += np.ascontiguousarray(present).sum(axis=1)
         return totals
 
     def accounts(self, paid: Floats, batch: Batch | None) -> Accounts | None:

@@ -69,7 +69,9 @@ class YearlyFigures:
             is_new = unknown.any(axis=tuple(range(1, unknown.ndim)))
             is_new &= asked[:, self.calendar.forecast_of == forecast].any(axis=1)
             if is_new.any():
-                requests.append((scenario, designs[is_new], self.valuations[scenario].names))
+                valuation, is_whole = self.valuations[scenario], figure is Valuation.breakdown
+                names = valuation.names_of_breakdown if is_whole else valuation.names
+                requests.append((scenario, designs[is_new], names))
         self.equilibria.fill([], requests, batch)
 
     def in_years(self, sets: Flags, batch: Batch | None, figure: Figure = Valuation.cost) -> Floats:

@@ -88,7 +88,9 @@ def test_classes_of_one_layer_have_their_own_running_costs():
         {"origin": 1, "destination": [2, 3], "volume": 5, "class": ["car", "van"]},
         classes={"car": GROWING, "van": GROWING},
         periods={"day": rw.Period(per_year=2)},
-        projects=[rw.Project("Cut", 1, [rw.LinkChange("change", 1, 3, length=10)])],
+        projects=[
+            rw.Project("Cut", 1, [rw.LinkChange("change", 1, 3, length=10, free_flow_time=6)])
+        ],
         appraisal=rw.Appraisal(base_year=0, last_year=29, discount_rate=0),
         stages=[rw.Stage(0, 1)],
     )

@@ -60,6 +60,10 @@ class OutcomeEvaluator(Evaluator):
     def stakes(self, design: Designs, batch: Batch) -> Floats:
         """By decision: about how much its option changes the objective if nobody reroutes."""
 
+    def can_conclude(self, design: Designs) -> bool:
+        """Whether the outcomes that a result with this design reports are known."""
+        return True
+
     def concluded(self, result: Any, batch: Callable[[], Batch] | None) -> Any:
         """A search's result, with what more the outcomes say of it. `batch` allows solving."""
         return result

@@ -64,7 +64,8 @@ def _closing_batches(search: Search) -> Callable[[], Batch]:
     if isinstance(search.evaluator, OutcomeEvaluator) and search.evaluators.checkpoint:
         # A rerun that its checkpoint answered whole leaves the file as it is.
         equilibria = search.evaluator.equilibria
-        if not equilibria.solves and equilibria.accuracy.close <= TIGHT_GAP:
+        is_answered = not equilibria.solves and equilibria.accuracy.close <= TIGHT_GAP
+        if is_answered and search.evaluator.can_conclude(search.best_design):
             deadline = -math.inf
     return lambda: Batch(search.threads, deadline - time.perf_counter(), tight=True)
 

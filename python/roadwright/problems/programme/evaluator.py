@@ -134,6 +134,10 @@ class ProgrammeEvaluator(OutcomeEvaluator):
             stakes += weights[at] * valuation.weight * valuation.worth.max() * on_links
         return np.asarray(stakes)
 
+    def can_conclude(self, design: Designs) -> bool:
+        accounts = self.plans.accounts(self.timeline.paid[design], None)
+        return self._has_old_checkpoint or accounts is not None
+
     def concluded(self, result: Any, batch: Callable[[], Batch] | None) -> Any:
         """Adds the accounts. A net present value is a small difference of two large totals, so
         where the solver's error would show in it, the plans are solved again far more tightly."""

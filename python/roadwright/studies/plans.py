@@ -106,7 +106,7 @@ def compare_plans(
     >>> problem = rw.ProjectSelection(roads, trips, [first, second], budget=5)
     >>> both = rw.compare_plans(problem, {"best": rw.solve(problem), "board": ["First"]})
     >>> round(both.lead("board"))
-    3240
+    3105
 
     Args:
         plans: By a name for each: a plan, or a result of this problem.

@@ -120,7 +120,7 @@ def _faults(network: Network, model: Model | None, projects: Sequence[Project]) 
     def findings(at: int, others: Sequence[int] = ()) -> tuple[bool, list[str]]:
         needed = [projects[n] for n in sorted({at, *others, *precedence.foundations(at)})]
         try:
-            return True, _idle_projects(network, model, needed, [projects[at]])
+            return True, _idle_projects(network, model, needed, [projects[at]], projects)
         except InputError as error:
             return False, [str(error)]
 
@@ -133,11 +133,15 @@ def _faults(network: Network, model: Model | None, projects: Sequence[Project]) 
 
 
 def _idle_projects(
-    network: Network, model: Model | None, projects: Sequence[Project], asked: Sequence[Project]
+    network: Network,
+    model: Model | None,
+    projects: Sequence[Project],
+    asked: Sequence[Project],
+    among: Sequence[Project] = (),
 ) -> list[str]:
     """Of those `asked` about: the projects whose rows leave every link as it is."""
     periods = {name: model.network_in(name) for name in model.periods} if model else {DAY: network}
-    layout = Layout(network, projects, model.units if model else None, periods)
+    layout = Layout(network, projects, model.units if model else None, periods, among)
     owners, effective = layout.pairs[:, 0], set()
     for name, links in periods.items():
         table = edit_table(layout, layout.extended(links), name)

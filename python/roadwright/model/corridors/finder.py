@@ -14,10 +14,11 @@ from ...support.arrays import Flags
 from ...support.messages import warn
 from ..link_finder import reverse_id
 from ..network import Network
-from ..projects import LinkChange
+from ..projects import LinkChange, Project
 from .by_line import Tell, runs_by_line
 from .by_name import StreetSearch, link_sizes
 from .junctions import known_street
+from .new_nodes import new_nodes
 from .new_roads import new_road
 from .road_map import RoadMap, Run
 
@@ -30,13 +31,17 @@ _KNOWN = WeakKeyDictionary()
 
 
 class CorridorFinder:
-    """Places changes in one network. Changes that name their link by its ends cost nothing."""
+    """Places changes in one network. Changes that name their link by its ends cost nothing.
 
-    def __init__(self, network: Network) -> None:
+    The new roads of `projects` may meet at nodes that the network lacks.
+    """
+
+    def __init__(self, network: Network, projects: Sequence[Project] = ()) -> None:
         self.network = network
         if network not in _KNOWN:
             _KNOWN[network] = RoadMap(proxy(network)), {}
         self.roads, self._matched = _KNOWN[network]
+        self._new_nodes = new_nodes(self.roads, projects)
 
     def per_link(
         self,
@@ -62,7 +67,7 @@ class CorridorFinder:
         told: list[str] = []
         try:
             if change.action == "add":
-                changes = [new_road(self.roads, change, usable, told.append)]
+                changes = [new_road(self.roads, change, usable, self._new_nodes, told.append)]
             else:
                 where = change.along, change.from_node, change.to_node, change.geometry, change.crs
                 key = *where, change.two_way, np.flatnonzero(~usable).tobytes()

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,15 +17,24 @@ from ..geometry import line_text
 from ..projects import LinkChange
 from .by_line import Tell
 from .junctions import corner, end_nodes, street_named
+from .new_nodes import NEAR, NewNode
 from .road_map import RoadMap, line_length
 
-# In metres: an end further than this from its node gets a warning, or is refused.
-_NEAR, _FAR = 75.0, 500.0
+# In metres: an end further than this from its node is refused.
+_FAR = 500.0
 # Another node that is less than so many times as far is a tie, or gets a warning.
 _TIE, _CLOSE_SECOND = 1.05, 1.5
 
 
-def new_road(roads: RoadMap, change: LinkChange, usable: Flags, tell: Tell) -> LinkChange:
+class _Node(NamedTuple):
+    id: Id
+    point: Floats
+    label: str
+
+
+def new_road(
+    roads: RoadMap, change: LinkChange, usable: Flags, added: Sequence[NewNode], tell: Tell
+) -> LinkChange:
     """The same `add`, between two nodes and with its line in the network's coordinates."""
     start, end, length, geometry = change.from_node, change.to_node, change.length, change.geometry
     if change.along is not None and start is not None and end is not None:
@@ -32,14 +43,12 @@ def new_road(roads: RoadMap, change: LinkChange, usable: Flags, tell: Tell) -> L
         points = roads.drawn(geometry, change.crs)
         if start is None:
             line = roads.in_metres(points)
-            tail = _nearest_node(roads, line[0], "start", usable, tell)
-            head = _nearest_node(roads, line[-1], "end", usable, tell)
-            if tail == head:
-                raise InputError(
-                    f"both ends of the line are nearest to {roads.describe_node(tail)}"
-                )
-            start, end = roads.network.nodes[[tail, head]].tolist()
-            points = np.vstack([roads.points[tail], line[1:-1], roads.points[head]])
+            tail = _nearest_node(roads, line[0], "start", usable, added, tell)
+            head = _nearest_node(roads, line[-1], "end", usable, added, tell)
+            if tail.id == head.id:
+                raise InputError(f"both ends of the line are nearest to {tail.label}")
+            start, end = tail.id, head.id
+            points = np.vstack([tail.point, line[1:-1], head.point])
             points /= roads.in_metres(np.ones(2))
         if length is None and roads.length_per_metre:
             length = line_length(roads.in_metres(points)) * roads.length_per_metre
@@ -77,23 +86,39 @@ def _named_end(roads: RoadMap, along: str, end: Id, usable: Flags, tell: Tell) -
     return found
 
 
-def _nearest_node(roads: RoadMap, point: Floats, which: str, usable: Flags, tell: Tell) -> int:
-    """Of the nodes of roads: a zone's centroid is no place that a road can join."""
+def _nearest_node(
+    roads: RoadMap, point: Floats, which: str, usable: Flags, added: Sequence[NewNode], tell: Tell
+) -> _Node:
+    """Of the nodes of roads, old and new: a zone's centroid is no place that a road can join."""
     is_road = usable & ~roads.is_connector
     links = np.flatnonzero(is_road if is_road.any() else usable).tolist()
-    nodes = np.array(sorted(roads.nodes_of(links)))
-    distances = np.nan_to_num(np.hypot(*(roads.points[nodes] - point).T), nan=np.inf)
-    order = np.argsort(distances, kind="stable")[:2]
-    (nearest, second), (metres, more) = nodes[order].tolist(), distances[order]
-    one = f"{metres:,.0f} m from {roads.describe_node(nearest)}"
-    other = f"{more:,.0f} m from {roads.describe_node(second)}"
+    nodes = sorted(roads.nodes_of(links))
+    points = np.vstack([roads.points[nodes], *(node.point for node in added)])
+    distances = np.nan_to_num(np.hypot(*(points - point).T), nan=np.inf)
+
+    def node_at(at: int) -> _Node:
+        if at >= len(nodes):
+            new = added[at - len(nodes)]
+            return _Node(new.id, new.point, f"the new node {new.id}")
+        name = roads.network.nodes[[nodes[at]]].tolist()[0]
+        return _Node(name, points[at], roads.describe_node(nodes[at]))
+
+    order = np.argsort(distances, kind="stable")[:2].tolist()
+    (nearest, second), (metres, more) = map(node_at, order), distances[order]
+    one, other = f"{metres:,.0f} m from {nearest.label}", f"{more:,.0f} m from {second.label}"
     advice = "Draw it to a node, or give from and to"
     if metres > _FAR:
         raise InputError(f"the line's {which} is near no node: it is {one}. {advice}")
     if more <= _TIE * metres:
         raise InputError(f"the line's {which} is {one}, and {other}. {advice}")
+    is_made = order[0] >= len(nodes) and not added[order[0] - len(nodes)].is_numbered
     if more < _CLOSE_SECOND * metres:
         tell(f"the line's {which} is {one}, which it joins, but only {other}")
-    elif metres > _NEAR:
+    elif metres > NEAR:
         tell(f"the line's {which} is {one}, which it joins")
-    return int(nearest)
+    elif is_made and more <= _FAR:
+        tell(
+            f"the line's {which} joins {nearest.label}, where new roads meet, and not "
+            f"{second.label}, which is {more:,.0f} m away"
+        )
+    return nearest

@@ -50,6 +50,7 @@ class Layout:
     Args:
         units: Those of the model, where it knows more than the network does.
         periods: The model's. Without them, the periods that rows name are not checked.
+        among: All projects, if these are only some. A new road may end where another begins.
 
     Attributes:
         existing: Finds the network's own links.
@@ -65,6 +66,7 @@ class Layout:
         projects: Sequence[Project],
         units: Units | None = None,
         periods: Collection[str] = (),
+        among: Sequence[Project] = (),
     ) -> None:
         self.network, self.projects, self.periods = network, projects, tuple(periods)
         known, more = network.units, units or network.units
@@ -73,7 +75,7 @@ class Layout:
         )
         self.precedence = Precedence(projects)
         rows = list(self._rows())
-        self.existing, corridors = LinkFinder(network), CorridorFinder(network)
+        self.existing, corridors = LinkFinder(network), CorridorFinder(network, among or projects)
         self._added: list[Touch] = []
         by_row = [self._add_links(corridors, *row) for row in rows]
         self.full = self.extended(network)

@@ -72,16 +72,15 @@ class Review:
             for at, project in enumerate(self.projects)
         ]
         try:
-            self.layout = layout = Layout(model.network, fitting, model.units, model.periods)
+            setting = model.units, model.periods, self.projects
+            self.layout = layout = Layout(model.network, fitting, *setting)
             periods = {self._period(touch.change) for touch in layout.touches} | {None}
             states = {
                 name: before_and_after(layout, model.network_in(name) if name else None, name)
                 for name in periods
             }
             with_them, builders = with_works(fitting)
-            works = (
-                Layout(model.network, with_them, model.units, model.periods) if builders else None
-            )
+            works = Layout(model.network, with_them, *setting) if builders else None
         except InputError as error:
             return str(error)
         self.touches: dict[tuple[int, int], list[Touch]] = {}

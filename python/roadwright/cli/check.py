@@ -82,7 +82,8 @@ def check(
                 "--demand-scale, --matrix and --mapping have nothing to act on: no demand is given"
             )
         if projects:
-            counts |= {"projects": len(projects), "project_cost": sum(p.cost for p in projects)}
+            cost = sum(project.cost for project in projects if not project.baseline)
+            counts |= {"projects": len(projects), "project_cost": cost}
             findings.extend(project_findings(network, model, projects))
         warn_of_idle_names(inputs.sheet, inputs.ignore, journal)
     findings = each_once(findings)

@@ -151,6 +151,7 @@ def test_a_designed_network_takes_further_projects(network):
     assert (second.capacity[0], second.free_flow_time[0]) == pytest.approx((4000, 3))
 
 
+@pytest.mark.filterwarnings("ignore:.* together take the last lane")
 def test_a_link_with_no_lane_left_is_closed(network):
     projects = change("Bus lane", lanes_added=-1), change("Cycle track", lanes_added=-1)
     assert built(network, *projects, design=[0, 1]).capacity[0] == 900

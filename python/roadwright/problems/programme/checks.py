@@ -9,6 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...model.model import Model
 from ...model.parts import Appraisal
+from ...support.arrays import Flags
 from ...support.messages import assume, warn
 from ...support.text import listing
 from .stages import StagedDecisions
@@ -79,5 +80,50 @@ def warn_of_idle_projects(decisions: StagedDecisions, terms: Appraisal) -> None:
         hint = "" if decisions.carry_over else ". With carry_over, stages can save up"
         warn(f"no stage can pay for {listing(dear)}{hint * (len(decisions.budgets) > 1)}")
     fits = (payable & decisions.affordable_options()[:, 1:]).any(axis=1)
-    if len(barred := names[payable.any(axis=1) & ~fits]):
-        warn(f"{listing(barred)} can never be built: each is above a limit's at_most by itself")
+    barred: dict[str, list[str]] = {}
+    for project in np.flatnonzero(payable.any(axis=1) & ~fits).tolist():
+        barred.setdefault(_caps_in_the_way(decisions, project), []).append(names[project])
+    for rules, alike in barred.items():
+        warn(
+            f"{listing(alike)} can never be built, as {'each' if alike[1:] else 'it'} is too much "
+            f"for every stage by itself: {rules}"
+        )
+    _warn_of_unmet_requirements(decisions, payable & decisions.affordable_options()[:, 1:])
+
+
+def _warn_of_unmet_requirements(decisions: StagedDecisions, possible: Flags) -> None:
+    """`possible` is by project and stage, as the project's own rules have it."""
+    one, other = decisions.requires.T
+    opens, names, by_itself = decisions.opens[:, 1:], decisions.names, possible.any(axis=1)
+    while True:
+        soonest = np.where(possible, opens, np.inf).min(axis=1)
+        rules, stages = np.nonzero(possible[one] & (opens[one] < soonest[other, None]))
+        if not len(rules):
+            break
+        possible[one[rules], stages] = False
+    barred = np.flatnonzero(by_itself & ~possible.any(axis=1)).tolist()
+    if barred:
+        first, *others = barred
+        needed = max(other[one == first].tolist(), key=soonest.__getitem__)
+        why = (
+            f"opens in {soonest[needed]:g} at the earliest, and that is too late for it"
+            if soonest[needed] < np.inf
+            else "cannot be built"
+        )
+        alike = f". The like holds for {listing(names[at] for at in others)}" * bool(others)
+        warn(f"{names[first]} can never be built: it requires {names[needed]}, which {why}{alike}")
+
+
+def _caps_in_the_way(decisions: StagedDecisions, project: int) -> str:
+    """For each stage, the rule that keeps a project out of it."""
+    sums, rules = decisions.sums, []
+    is_over = sums.is_cap[:, None] & (
+        sums.amounts[:, [project]] * sums.weights > sums.most[:, None]
+    )
+    for stage in range(1, len(decisions.budgets) + 1):
+        windows = [r for r in decisions.restrictions if r.decision == project]
+        rules += [
+            *(window.rule for window in windows if not window.options[stage]),
+            *(sums.rows[row].rule for row in np.flatnonzero(is_over[:, stage]).tolist()),
+        ][:1]
+    return ", and ".join(dict.fromkeys(rules))

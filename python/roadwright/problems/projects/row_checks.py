@@ -94,10 +94,13 @@ class _RowChecks:
             return
         if cut := list(self._of_periods(row, touch, periods)):
             yield from cut
-        for before, after in map(self.states.__getitem__, periods):
+        for period in periods:
+            before, after = self.states[period]
             if math.isinf(after.free_flow_time[row]):
                 yield from self._of_lanes_taken(touch, before.lanes[row])
                 continue
+            if (change.lanes_added or 0) < 0:
+                yield from self._of_lanes_taken_together(touch, after.lanes[row], period)
             yield from self._of_values_left(row, touch, before, after)
             if not cut:
                 yield from self._of_size(row, touch, before, after)
@@ -202,6 +205,34 @@ class _RowChecks:
                 "negative",
                 f" takes more lanes from {link} than the {lanes:g} that it has in one direction, "
                 "which closes it",
+            )
+        elif (touch.change.lanes_added or 0) < 0:
+            yield (
+                "last lane",
+                f" takes the last lane from {link}, which closes it. If that is meant, use the "
+                "action close",
+            )
+
+    def _of_lanes_taken_together(self, touch: Touch, left: float, period: str) -> Iterator[Finding]:
+        """`left` is what the row leaves. Each project may leave a lane, and all of them none."""
+        layout, takers = self.layout, [touch.project]
+        foundations, groups = layout.precedence.foundations, layout.projects[touch.project].groups
+        for other in layout.touches_of[touch.link]:
+            taken, project = -(other.change.lanes_added or 0), layout.projects[other.project]
+            # Of a project and its requirement, the later one's own row tells.
+            is_apart = other.project not in (touch.project, *foundations(touch.project))
+            is_apart &= touch.project not in foundations(other.project)
+            may_join = is_apart and set(groups).isdisjoint(project.groups)
+            if taken > 0 and may_join and layout.holds(other.change, period):
+                left, groups = left - taken, (*groups, *project.groups)
+                takers.append(other.project)
+        if left <= 0 and len(takers) > 1 and touch.project == min(takers):
+            others = listing(f"project {layout.projects[at].name}" for at in takers[1:])
+            yield (
+                "last lane together",
+                f" and {others} together take the last lane from "
+                f"{self.full.describe_link(touch.link)}, which closes it. To allow only one of "
+                "them, give them one group",
             )
 
     def _of_link_that_stays_closed(self, touch: Touch) -> Finding:

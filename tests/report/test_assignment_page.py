@@ -78,3 +78,12 @@ def test_a_queue_that_is_cut_into_links_is_one_bottleneck(tmp_path):
         ["A", "High Street, at Mill Lane", "1 \u2013 6", "5", "4.01"],
         ["B", "Mill Lane, at High Street", "6 \u2192 7", "1", "2.00"],
     ]
+
+
+def test_two_carriageways_are_one_bottleneck(tmp_path):
+    points = {1: (0, 0), 2: (900, 0), 3: (900, 30), 4: (0, 30), 5: (0, 9000), 6: (900, 9000)}
+    links = {"from": [1, 3, 5], "to": [2, 4, 6], "name": ["Ring Road"] * 3, "time": 1}
+    network = rw.Network(links, capacity=60, b=1, power=1, coordinates=points)
+    trips = rw.Demand(origin=[1, 3, 5], destination=[2, 4, 6], volume=60)
+    rw.report.write_assignment(tmp_path, network, trips, rw.assign(network, trips))
+    assert [row[3] for row in Page(tmp_path).rows if row[:1] in (["A"], ["B"], ["C"])] == ["2", "1"]

@@ -118,8 +118,7 @@ class AssignmentPage:
 
     def _bottlenecks(self) -> Section:
         main, lost = self.main, _time_lost(self.main)
-        is_connector = self.atlas.layout.is_connector
-        found = bottlenecks(main.network, lost, main.delay, is_connector, _LISTED)
+        found = bottlenecks(self.atlas.layout, lost, main.delay, _LISTED)
         worst = [int(links[0]) for links in found]
         columns = [
             whole_numbers("Flow on its worst link", main.flow[worst]),

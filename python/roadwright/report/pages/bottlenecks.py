@@ -6,8 +6,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from ...model.network import Network
-from ...support.arrays import Flags, Floats, Indices
+from ...support.arrays import Floats, Indices
+from ..map.layout import Layout
 from .links import largest
 
 # A stretch goes on while a link's delay is at least this share of that of its worst link...
@@ -17,13 +17,12 @@ _LONGEST_GAP = 3
 _STARTS_FOR_EACH = 30
 
 
-def bottlenecks(
-    network: Network, lost: Floats, delay: Floats, is_connector: Flags, most: int
-) -> list[Indices]:
+def bottlenecks(layout: Layout, lost: Floats, delay: Floats, most: int) -> list[Indices]:
     """The links of each, in both directions, with the worst first. Those that lose most come first.
 
     `lost` is by link the time that its vehicles lose, and `delay` the share on top of free flow.
     """
+    network, is_connector = layout.network, layout.is_connector
     tail, head = network.topology.tail.tolist(), network.topology.head.tolist()
     roads = list(zip(network.name.tolist(), network.link_type.tolist(), strict=True))
     # A named road keeps its name where its type changes. One without is known by its type alone.
@@ -62,4 +61,25 @@ def bottlenecks(
                 waiting += [(other, gap) for other in new]
         stretches.append(np.array(list(links), dtype=np.intp))
         is_taken[stretches[-1]] = True
-    return sorted(stretches, key=lambda links: -lost[links].sum())[:most]
+    return sorted(_with_namesakes(layout, stretches), key=lambda links: -lost[links].sum())[:most]
+
+
+def _with_namesakes(layout: Layout, stretches: list[Indices]) -> list[Indices]:
+    """Joins those of one name that come within a link's length, as two carriageways do."""
+    names, middles = layout.network.name, layout.boxes.mean(axis=1)
+    spans = np.linalg.norm(np.ptp(layout.boxes, axis=1), axis=1)
+
+    def are_one_road(links: Indices, others: Indices) -> bool:
+        if not names[links[0]] or names[links[0]] != names[others[0]]:
+            return False
+        apart = np.linalg.norm(middles[links, None] - middles[others], axis=2)
+        return bool(apart.min() < np.median(spans[np.append(links, others)]))
+
+    joined: list[Indices] = []
+    for links in stretches:
+        at = next((at for at, others in enumerate(joined) if are_one_road(links, others)), None)
+        if at is None:
+            joined.append(links)
+        else:
+            joined[at] = np.append(joined[at], links)
+    return joined

@@ -10,6 +10,7 @@ from ...model.network import Network
 from ...support.arrays import Floats, Indices
 from ..blocks import Column, Table, numbers, words
 from ..map.atlas import Atlas, letter
+from ..map.layout import Layout
 
 _ARROW, _DASH = "\u2192", "\u2013"
 
@@ -44,7 +45,7 @@ def link_table(
 def corridor_table(atlas: Atlas, corridors: Sequence[Indices], columns: Sequence[Column]) -> Table:
     """Each is lettered, and is named after its first link."""
     network = atlas.layout.network
-    ends = [_ends(network, links) for links in corridors]
+    ends = [_ends(atlas.layout, links) for links in corridors]
     nodes = [
         f"{network.nodes[start]} {_ARROW if len(links) == 1 else _DASH} {network.nodes[end]}"
         for links, (start, end) in zip(corridors, ends, strict=True)
@@ -78,9 +79,16 @@ def link_name(network: Network, link: int, ends: tuple[int, int] | None = None) 
     return f"{road}, at {start or end}" if start or end else road
 
 
-def _ends(network: Network, links: Indices) -> tuple[int, int]:
-    """The first and last of the nodes at which a corridor stops; for a ring, its first link's."""
-    pairs = np.column_stack([network.topology.tail[links], network.topology.head[links]])
-    nodes, counts = np.unique(np.unique(np.sort(pairs), axis=0), return_counts=True)
-    ends = nodes[counts == 1] if len(links) > 1 and (counts == 1).sum() > 1 else pairs[0]
-    return int(ends[0]), int(ends[-1])
+def _ends(layout: Layout, links: Indices) -> tuple[int, int]:
+    """The two nodes of a corridor that lie about furthest apart; of one link, in its direction."""
+    topology = layout.network.topology
+    if len(links) == 1:
+        return int(topology.tail[links[0]]), int(topology.head[links[0]])
+    nodes = np.union1d(topology.tail[links], topology.head[links])
+
+    def furthest(node: int) -> int:
+        apart = np.linalg.norm(layout.points[nodes] - layout.points[node], axis=1)
+        return int(nodes[apart.argmax()])
+
+    one = furthest(int(nodes[0]))
+    return min(one, furthest(one)), max(one, furthest(one))

@@ -103,7 +103,7 @@ class Picture(Block):
 @dataclass
 class Group(Block):
     """Blocks side by side: a `pair`, a wide one with an `aside`, a `gallery`, or those that are
-    `still` beside a live map."""
+    `still` beside a live map. A `short` group is a stack that is printed on one sheet."""
 
     macro = "group"
     style: str

@@ -35,7 +35,7 @@ def inclusion_blocks(
     is_known, is_proven = ~np.isnan(prices), rows["break_even_is_proven"]
     has_proofs = (is_known & is_proven).any()
     if is_known.any() and not has_proofs:
-        text += "Each project gets in at the cost shown, and perhaps at a higher one. "
+        text += "A project may also get in at a higher cost than is shown. "
     price.remarks = np.select(
         [~is_known & is_proven, is_known & ~is_proven & has_proofs],
         ["not even for free", "perhaps higher"],

@@ -40,6 +40,8 @@ from .totals import distance_name, totals_table
 # The worth of the single decisions may take as long as the search did, and at least this.
 _LEAST_SECONDS = 60.0
 _ZONES_LISTED = 5
+# The loosest gap that is ever a default.
+_ROUGH_GAP = 1e-8
 # A zone's change, in per cent, that is within the accuracy of the equilibria.
 _NO_CHANGE = 0.005
 
@@ -105,7 +107,7 @@ class ChangePage(DesignPage):
     def details(self) -> Iterator[Section]:
         if self.atlas:
             maps = stills.map_blocks(self.atlas, list(self.pictures(self.atlas)))
-            yield Section("The map", [*maps, *self.map_notes()])
+            yield Section("The map", [*maps, *self.map_notes(), *self._rough_note()])
             yield self.close_ups(self.atlas)
         yield from self.decisions()
         if self.atlas and self.change.names:
@@ -134,6 +136,11 @@ class ChangePage(DesignPage):
 
     def map_notes(self) -> Iterator[Note]:
         yield from ()
+
+    def _rough_note(self) -> Iterator[Note]:
+        """A solve starts from the routes of the last, and at a loose gap may stop at once."""
+        if self.change.names and (gap := self.change.problem.space.gap or 0) > _ROUGH_GAP:
+            yield Note(f"At the gap of {gap:g}, small changes in flow may be missing or wrong.")
 
     def close_ups(self, atlas: Atlas) -> Section:
         if not (self.change.names and any(self.letters)):

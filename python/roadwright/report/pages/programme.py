@@ -21,6 +21,7 @@ from ..blocks import (
     Block,
     Column,
     Fact,
+    Group,
     Note,
     Picture,
     Section,
@@ -297,7 +298,7 @@ class ProgrammePage(CandidatesPage):
             blocks.insert(
                 0, picture(caption, lambda ax: draw_timeline(ax, self.works, terms), size)
             )
-        return Section("Timeline", blocks)
+        return Section("Timeline", [Group("short", blocks)])
 
 
 def _ratios(heading: str, values: Floats) -> Column:

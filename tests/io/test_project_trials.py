@@ -171,3 +171,32 @@ def test_a_project_that_its_requirement_shuts_out_is_told_of(run, rows, words):
     table = f"project,cost,earliest_year,latest_year,requires,action\n{rows}\n"
     findings = [found for found in run("check", table, STAGES)["findings"] if found[0] == "A"]
     assert [words in finding for finding in findings] == [True] * bool(words)
+
+
+ROWS = "project,cost,action,from,to,lanes,lanes_added,baseline,year,during,build_years\n"
+
+
+def test_lanes_that_are_added_may_be_those_of_both_directions_too(run):
+    (finding,) = run("check", ROWS + "A,1,change,1,2,,6,,,,\n")["findings"]
+    assert "from 2 to 8 lanes. The column lanes_added counts one direction" in finding
+
+
+@pytest.mark.parametrize(("year", "count"), [("2040", 0), ("", 1)])
+def test_a_project_may_bring_forward_what_the_baseline_does_later(run, year, count):
+    table = ROWS + f"Later,,change,1,2,3,,yes,{year},,\nSooner,1,change,1,2,3,,,,,\n"
+    findings = run("check", table, STAGES)["findings"]
+    assert findings == ["project Sooner changes nothing: its links stay as they are"] * count
+
+
+def test_a_link_that_the_baseline_closes_later_is_not_said_to_stay_closed(run):
+    table = ROWS + "Later,,close,1,2,,,yes,2040,,2\nA,1,change,1,2,3,,,,,\n"
+    (finding,) = run("check", table, STAGES)["findings"]
+    assert finding.endswith("project Later closes in 2042, so the change counts only until then")
+
+
+@pytest.mark.parametrize(("head", "count"), [(4, 1), (None, 0)])
+def test_check_finds_works_that_strand_trips(run, head, count):
+    table = ROWS + "A,1,change,1,2,3,,,,,2\nA,,close,1,2,,,,,works,\n"
+    table += f"A,,close,1,{head},,,,,works,\n" * count
+    findings = run("check", table, STAGES)["findings"]
+    assert ["works of A leave some trips without a route" in f for f in findings] == [True] * count

@@ -18,6 +18,7 @@ from ..model.model import DAY, Model
 from ..model.network import ATTRIBUTE, Network
 from ..model.projects import Project
 from ..model.zone_list import all_zones
+from ..problems.programme.doing_nothing import STRANDING_WORKS, stranding_works
 from ..problems.programme.problem import Programme
 from ..problems.projects.building import links_alone, rows_alone
 from ..problems.projects.edits import edit_table
@@ -88,9 +89,12 @@ def project_findings(
                 warnings.filterwarnings("ignore", "no trip is loaded|.* have no route: ")
                 if model is not None and model.appraisal:  # its programme counts those things
                     warnings.filterwarnings("ignore", ".* no part in choosing by travel time")
-                set_up()
+                problem = set_up()
         except InputError as error:
             yield str(error)
+            continue
+        if isinstance(problem, Programme):
+            yield from map(STRANDING_WORKS.format, stranding_works(problem.space, problem.timeline))
 
 
 def _problems(
@@ -142,7 +146,12 @@ def _idle_projects(
     """Of those `asked` about: the projects whose rows leave every link as it is."""
     periods = {name: model.network_in(name) for name in model.periods} if model else {DAY: network}
     layout = Layout(network, projects, model.units if model else None, periods, among)
-    owners, effective = layout.pairs[:, 0], set()
+    owners, targets = layout.pairs.T
+    # A project may do sooner what the baseline does in a later year.
+    is_dated = np.array([p.baseline and p.year is not None for p in projects], dtype=bool)[owners]
+    effective = set(
+        owners[np.isin(targets, targets[is_dated]) & layout.is_shared[targets]].tolist()
+    )
     for name, links in periods.items():
         table = edit_table(layout, layout.extended(links), name)
         before, after = (rows_alone(layout, table, built=built) for built in (False, True))

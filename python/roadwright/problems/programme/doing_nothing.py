@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,12 +14,16 @@ from ...evaluation.link_states import LinkStates
 from ...model.model import Model
 from ...support.arrays import Flags
 from ...support.text import listing
-from ..projects.links import Layout
+from ..projects.links import Layout, with_works
 from ..projects.space import project_space
 from .open_sets import distinct
 from .timeline import Timeline
 
 _ADVICE = "Benefits are measured against doing nothing, so all trips need a route then"
+STRANDING_WORKS = (
+    "the works of {} leave some trips without a route, so their delay has no price. Leave a lane "
+    "open, or add a diversion to the works"
+)
 
 
 def served_doing_nothing(
@@ -45,6 +49,22 @@ def served_doing_nothing(
         model = without([part.case for part in space.parts], found, model)
         space = project_space(model, layout, scenarios, gap)
     return served_space(model, lambda _: space, drop=False, advice=_ADVICE)
+
+
+def stranding_works(space: CongestedSpace, timeline: Timeline) -> Iterator[str]:
+    """The projects whose works, alone on some year's baseline, leave trips without a route."""
+    forecasts, builders = timeline.calendar.forecasts, with_works(timeline.projects)[1]
+    settings = [
+        (states, is_open)
+        for states in (space.states if builders else ())
+        for _, is_open in _baselines(timeline, forecasts.index(states.case.scenario.year))
+    ]
+    for project, works in zip(builders, np.eye(len(builders), dtype=bool), strict=True):
+        if not timeline.baseline[project] and any(
+            any(stranded_in(states.case, _barred(states, np.append(is_open, works))))
+            for states, is_open in settings
+        ):
+            yield timeline.projects[project].name
 
 
 def _baselines(timeline: Timeline, forecast: int) -> list[tuple[int, Flags]]:

@@ -14,6 +14,7 @@ from ...evaluation.cache import Cache, keys_of
 from ...evaluation.equilibria import Equilibria
 from ...evaluation.evaluator import Batch
 from ...support.arrays import Designs, Flags, Floats
+from .doing_nothing import STRANDING_WORKS
 from .open_sets import distinct_requests
 from .timeline import Timeline
 
@@ -100,10 +101,7 @@ class YearlyFigures:
         found = self.in_years(sets, batch, Valuation.travel_cost)
         for project, during in zip(builders[asked].tolist(), found[1:], strict=True):
             if np.isinf(during).any() and np.isfinite(found[0]).all():
-                raise InputError(
-                    f"the works of {projects[project].name} leave some trips without a route, so "
-                    "their delay has no price. Leave a lane open, or add a diversion to the works"
-                )
+                raise InputError(STRANDING_WORKS.format(projects[project].name))
             with np.errstate(invalid="ignore"):
                 costs[project] = projects[project].works_share * (during - found[0])
         return costs

@@ -240,11 +240,12 @@ class _RowChecks:
         foundations = layout.precedence.foundations(touch.project)
         for other in layout.touches_of[touch.link]:
             if other.project in foundations and other.change.action == "close":
-                closer = layout.projects[other.project].name
-                return "closed", (
-                    f" changes {link}, which project {closer} closes. It stays closed; to bring it "
-                    "back, add it"
-                )
+                closer = layout.projects[other.project]
+                told = f" changes {link}, which project {closer.name} closes"
+                if closer.baseline and closer.year is not None:
+                    year = closer.year + closer.build_years
+                    return "closed", f"{told} in {year}, so the change counts only until then"
+                return "closed", f"{told}. It stays closed; to bring it back, add it"
         return "closed", f" changes {link}, which is closed, and gives it nothing that opens it"
 
     def _of_periods(self, row: int, touch: Touch, periods: list[str]) -> Iterator[Finding]:
@@ -307,11 +308,12 @@ class _RowChecks:
         self, row: int, touch: Touch, before: Network, after: Network
     ) -> Iterator[Finding]:
         change, lanes = touch.change, before.lanes[row]
-        if change.lanes and change.lanes > _MOST_LANES * lanes > 0:
+        if (change.lanes or change.lanes_added) and after.lanes[row] > _MOST_LANES * lanes > 0:
+            column = "lanes" if change.lanes else "lanes_added"
             yield (
                 "both ways",
-                f" takes {self.full.describe_link(touch.link)} from {lanes:g} to {change.lanes:g} "
-                "lanes. The column lanes counts one direction, not both",
+                f" takes {self.full.describe_link(touch.link)} from {lanes:g} to "
+                f"{after.lanes[row]:g} lanes. The column {column} counts one direction, not both",
             )
         old, new = before.capacity[row], after.capacity[row]
         if change.capacity is not None and new < old and not after.lanes[row] < lanes:

@@ -16,3 +16,8 @@ def test_readers_import_no_solver_and_no_writer():
         "io.model_file",
     )
     assert not {f"roadwright.{name}" for name in needless} & set(loaded)
+
+
+def test_assign_imports_the_report_only_to_write_one():
+    script = "import sys, roadwright.cli.assign; print('roadwright.report' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"

@@ -11,7 +11,7 @@ from typing import Any
 import click
 import numpy as np
 
-from .. import io, report
+from .. import io
 from ..assignment import equilibrium as assignment
 from ..assignment.counts import CountComparison, compare_counts, counted_scenarios
 from ..assignment.result import Equilibrium, scenarios_dict
@@ -134,6 +134,8 @@ def assign(
     if extras.skims:
         _write_skims(extras.skims, scenarios, results)
     if out is not None:
+        from .. import report
+
         with writing(out):
             report.write_assignment(
                 out,

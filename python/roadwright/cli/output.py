@@ -14,9 +14,6 @@ from click.core import ParameterSource
 
 from ..design.problem import Problem
 from ..errors import SearchFailed
-from ..report.export.folder import Folder, keeping_results
-from ..report.export.provenance import Provenance, telling
-from ..report.pages.choosing import page_kind
 from ..support.messages import journals
 from .exit_codes import EXIT_FAILED, EXIT_INTERRUPTED
 from .idle import warn_of_idle_names
@@ -55,6 +52,11 @@ def check_out(out: Path | None, problem: Problem | None = None) -> None:
     if journals():
         warn_of_idle_names(given.get("sheet", ()), given.get("ignore", ()), journals()[0])
     if out is not None:
+        # The pages take long to import, and a command without --out needs none.
+        from ..report.export.folder import Folder
+        from ..report.export.provenance import Provenance
+        from ..report.pages.choosing import page_kind
+
         paths = [
             p
             for name, p in given.items()
@@ -71,6 +73,9 @@ def check_out(out: Path | None, problem: Problem | None = None) -> None:
 @contextmanager
 def writing(out: Path, page: str = "report.html") -> Iterator[Callable[[int], None]]:
     """Yields a function that shows the number of equilibria solved."""
+    from ..report.export.folder import keeping_results
+    from ..report.export.provenance import Provenance, telling
+
     provenance = click.get_current_context().meta.get(_PROVENANCE) or Provenance()
     with bar("Writing the report") as update, telling(provenance), keeping_results():
         yield lambda solved: update(None, f"{solved:,} equilibria solved")

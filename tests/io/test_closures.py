@@ -229,3 +229,11 @@ def test_check_accounts_for_every_column(run, save):
 def test_a_tick_beside_directions_along_the_line_is_warned_of(save):
     with pytest.warns(rw.InputWarning, match="'X' stands beside FT or TF"):
         rw.read_network(save(links("oneway", "X", "FT")))
+
+
+@pytest.mark.parametrize("column", ["capacity", "lanes"])
+def test_a_zero_among_empty_cells_that_a_lookup_opens(save, column):
+    text = f"from,to,time,FT,{column}\n1,2,5,1,0\n1,3,10,1,\n3,2,10,1,\n"
+    lookup = save("FT,capacity,lanes\n1,1000,2\n", "types.csv")
+    _, (warning,) = read(rw.read_network, save(text), lookup=lookup, capacity_per_lane=True)
+    assert f"({column}): link 1 has 0 here, but it is open" in warning

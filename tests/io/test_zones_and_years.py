@@ -197,3 +197,11 @@ def test_the_node_of_a_turn_may_be_headed_at_node(run, save):
     folder = Path(__file__).parent / "misreads/turn-counts-as-links"
     result = run(f"assign links.csv trips.csv --counts '{counts}' --json", folder)
     assert result.data["counts"]["ratio"] == 1
+
+
+@pytest.mark.parametrize(("middle", "is_turn"), [(2, True), (3, False), ("High St", False)])
+def test_an_unread_column_that_makes_turns_of_the_counts_is_named(run, save, middle, is_turn):
+    counts = save(f"from,junction,to,count\n1,{middle},3,900\n")
+    folder = Path(__file__).parent / "misreads/turn-counts-as-links"
+    result = run(f"assign links.csv trips.csv --counts '{counts}'", folder)
+    assert sum("'junction' is not read" in warning for warning in result.warnings) == is_turn

@@ -13,8 +13,10 @@ from ..errors import InputError
 from ..support.arrays import Floats
 from ..support.messages import and_more, assume, quoted
 from ..support.text import listing
+from ..tables.cells import values_of
 from ..tables.columns import keyword
 from ..tables.directions import ways_of
+from ..tables.table import parse_id
 from .counts import Counts, counted, no_counts
 from .demand_parts import label_among
 from .link_finder import LinkFinder
@@ -55,6 +57,7 @@ def count_sites(
     of_period = _Labels(counts, "period", periods, counts.periods)
     stations, screenlines = table.names("station"), table.names("screenline")
     spellings: dict[str, str] = {}
+    places.doubt_unread_via()
 
     def spelled(name: str) -> str:
         return spellings.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
@@ -213,6 +216,24 @@ class _Places:
         if via is not None and tail is not None and head is not None and via not in (tail, head):
             return self._turn(row, volume, Turn((tail, via, head), None, 0.0))
         return self._links(row, volume)
+
+    def doubt_unread_via(self) -> None:
+        """Names an unread column whose node, in every row, lies between the row's two nodes."""
+        table = self.counts.table
+        if "via" in table or not (table.has("from") and table.has("to")):
+            return
+        for entry, cells in table.unread:
+            turns = (
+                Turn((ids[1], parse_id(cell), ids[2]), None, 0.0)
+                for ids, cell in zip(self.ids, values_of(cells), strict=False)
+            )
+            if all(map(self.finder.turning, turns)):
+                entry.may_matter = True
+                self.counts.note_doubt(
+                    f"{table.name}: the column {quoted(entry.heading)} is not read, but each of "
+                    "its nodes lies between from and to. If these are counts of turns, give it "
+                    "the heading via"
+                )
 
     def _turn(self, row: int, volume: float, turn: Turn) -> Iterator[_Found]:
         table = self.counts.table

@@ -62,7 +62,7 @@ def _warn_of_opened(
     for column in filter(given.table.has, ("lanes", "capacity")):
         written = given.amounts(column, infinite=True)
         is_zero = is_road & (written == 0)
-        is_counted = (written > 0).sum() > (0 if column == "lanes" else is_zero.sum())
+        is_counted = (written != 0).sum() > (0 if column == "lanes" else is_zero.sum())
         if not (is_zero.any() and is_counted):
             continue
         is_filled = links.amounts(column, infinite=True) > 0

@@ -200,3 +200,12 @@ def test_check_finds_works_that_strand_trips(run, head, count):
     table += f"A,,close,1,{head},,,,,works,\n" * count
     findings = run("check", table, STAGES)["findings"]
     assert ["works of A leave some trips without a route" in f for f in findings] == [True] * count
+
+
+@pytest.mark.parametrize("inflation", [0, 0.03])
+def test_a_sweep_says_when_costs_and_budgets_are_in_different_money(run, inflation):
+    stages = STAGES.replace("[appraisal]", f"[appraisal]\ninflation = {inflation}")
+    run("check", ROWS + "A,1,change,1,2,3,,,,,\n", stages)
+    result = CliRunner().invoke(main, ["sweep", "programme", "model.toml", "--budgets", "1,9"])
+    assert result.exit_code == 0
+    assert ("Cost at constant prices" in result.stdout) == bool(inflation)

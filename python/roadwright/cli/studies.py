@@ -6,6 +6,7 @@ import copy
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -15,6 +16,7 @@ from .. import report, studies
 from ..design.problem import Problem
 from ..errors import SearchFailed
 from ..evaluation.cluster import connected
+from ..problems.programme.problem import Programme
 from ..studies.runs import StudyProgress
 from ..support.text import amount, listing
 from .fixed_charge import fixed_charge
@@ -80,8 +82,9 @@ def _sweep(
             given = options | asdict(limits)
             return studies.sweep(problem, budgets, progress=progress, executor=client, **given)
 
+    rows = partial(_sweep_rows, problem)
     _run_and_report(
-        run, _sweep_rows, as_json, out, problem, limits.threads, scheduler, options["checkpoint"]
+        run, rows, as_json, out, problem, limits.threads, scheduler, options["checkpoint"]
     )
 
 
@@ -181,8 +184,10 @@ def _run_and_report(
                 )
 
 
-def _sweep_rows(study: studies.Sweep) -> Iterator[tuple[str, ...]]:
-    yield "Budget", "Cost", "Objective", "Status", "Chosen"
+def _sweep_rows(problem: Problem, study: studies.Sweep) -> Iterator[tuple[str, ...]]:
+    # Budgets are in the money of their year.
+    is_inflated = isinstance(problem, Programme) and bool(problem.terms.inflation)
+    yield "Budget", "Cost" + " at constant prices" * is_inflated, "Objective", "Status", "Chosen"
     for budget, result in zip(study.budgets, study.results, strict=True):
         if math.isinf(result.objective):
             yield amount(budget), "", "", result.status, ""

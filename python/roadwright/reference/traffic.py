@@ -94,7 +94,7 @@ def traffic_of(
 
 def _equilibrium(world: World) -> Flows | None:
     """Two classes that trade routes with each other take many rounds to settle."""
-    return class_equilibrium(world, max_iterations=20_000)
+    return class_equilibrium(world, max_iterations=5000)
 
 
 def _works_of(project: Project) -> Project:

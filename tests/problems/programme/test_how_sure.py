@@ -80,6 +80,7 @@ def with_crashes(model, value):
     )
 
 
+@pytest.mark.filterwarnings("ignore:effects.crashes")
 def test_switching_values_worked_out_by_hand():
     # Over ten years A saves 1,000 of time and costs 305, and ten crashes.
     model = with_crashes(by_hand(costs=(305, 500), budgets=[900]), 20)

@@ -209,3 +209,11 @@ def test_a_sweep_says_when_costs_and_budgets_are_in_different_money(run, inflati
     result = CliRunner().invoke(main, ["sweep", "programme", "model.toml", "--budgets", "1,9"])
     assert result.exit_code == 0
     assert ("Cost at constant prices" in result.stdout) == bool(inflation)
+
+
+def test_a_line_follows_new_roads_both_ways_through_their_new_nodes(run):
+    table = NEW.replace("group", "requires") + road("A", "0 0, 700 700")
+    table += road("A", "1400 1400, 700 700") + road("A", "2000 2000, 1400 1400")
+    table += 'B,1,change,yes,2,,,,,A,"LINESTRING (0 0, 2000 2000)"\n'
+    assert run("check --out out", table)["findings"] == []
+    assert [name for name, *_ in coded_ends()] == [*"AAABBB"]

@@ -80,7 +80,11 @@ def link_lines(network: Network, points: Floats | None = None) -> list[Floats]:
     for link, text in enumerate(texts):
         if text and len(line := points_of(text)) > 1:
             ends = line[[0, -1]]
-            is_reversed = np.abs(ends[::-1] - lines[link]).sum() < np.abs(ends - lines[link]).sum()
+            # One end tells, if the other is a new node without coordinates.
+            is_known = np.isfinite(nodes := lines[link])
+            is_reversed = (
+                np.abs(ends[::-1] - nodes)[is_known].sum() < np.abs(ends - nodes)[is_known].sum()
+            )
             lines[link] = line[::-1] if is_reversed else line
     return lines
 

@@ -13,6 +13,7 @@ import numpy as np
 from ...errors import InputError
 from ...model.corridors.finder import CorridorFinder
 from ...model.demand_parts import label_among
+from ...model.geometry import line_text, points_of
 from ...model.link_finder import LinkFinder, reverse_id
 from ...model.network import Network, keywords_of, link_table, usual_value
 from ...model.projects import LinkChange, Project
@@ -155,6 +156,11 @@ class Layout:
             (change,) = corridors.per_link(change, place)
             name = None if change.link is None else reverse_id(change.link)
             back = replace(change, from_node=change.to_node, to_node=change.from_node, link=name)
+            ends = {str(change.from_node), str(change.to_node)}
+            # Between two new nodes, only the line tells which end is which.
+            points = points_of(change.geometry or "")
+            if len(points) > 1 and ends.isdisjoint(corridors.roads.node_by_id):
+                back = replace(back, geometry=line_text(points[::-1]))
             for one in [change, back][: 1 + bool(change.two_way)]:
                 link = self.network.num_links + len(self._added)
                 self._added.append(Touch(index, link, one, place))

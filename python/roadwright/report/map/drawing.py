@@ -65,10 +65,16 @@ class Canvas:
         from matplotlib.collections import LineCollection
 
         seen = self.in_sight[roads]
+        paths = [self.layout.road_lines[road] for road in roads[seen].tolist()]
+        widths = np.broadcast_to(width, len(roads))[seen]
+        if isinstance(colour, str) and len(paths) > _MOST_VECTORS and not np.ptp(widths):
+            # One line with gaps is drawn many times faster than so many lines.
+            starts = np.cumsum([len(path) for path in paths[:-1]])
+            paths, widths = [np.insert(np.concatenate(paths), starts, np.nan, axis=0)], widths[:1]
         lines = LineCollection(
-            [self.layout.road_lines[road] for road in roads[seen].tolist()],
+            paths,
             colors=colour if isinstance(colour, str) else np.asarray(colour)[seen].tolist(),
-            linewidths=np.broadcast_to(width, len(roads))[seen].tolist() or 0,
+            linewidths=widths.tolist() or 0,
             zorder=order,
             **{"capstyle": "round", "joinstyle": "round", **options},
         )

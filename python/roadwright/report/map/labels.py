@@ -17,7 +17,7 @@ _MOST_NAMED = 60
 _REACHES, _ROOM = (16, 30, 46), 17
 # In points: between a road's name and any other label, and half the width of one of its characters.
 _APART, _HALF_A_CHARACTER = 17, 2.1
-_MOST_ROADS_NAMED, _MOST_TRIED = 22, 1500
+_MOST_ROADS_NAMED, _MOST_TRIED, _TRIES_FOR_A_NAME = 22, 300, 8
 
 
 def name_nodes(canvas: Canvas) -> None:
@@ -46,7 +46,12 @@ def name_roads(
     lengths = np.ptp(layout.boxes[links], axis=1).sum(axis=1)
     weights = lengths if flow is None else np.nan_to_num(flow[links]) * np.sqrt(lengths)
     order = np.lexsort((-weights, ~np.isin(layout.road[links], first)))
-    links = links[order[:_MOST_TRIED]]
+    links = links[order]
+    # Each name is tried in a few places only.
+    names = np.unique(layout.network.name[links].astype(str), return_inverse=True)[1]
+    by_name = np.argsort(names, kind="stable")
+    ranks = np.arange(len(links)) - np.searchsorted(names[by_name], names[by_name])
+    links = links[np.sort(by_name[ranks < _TRIES_FOR_A_NAME])[:_MOST_TRIED]]
     if not len(links):
         return
     middles, steps = np.array([halfway(layout.lines[link]) for link in links]).swapaxes(0, 1)

@@ -17,6 +17,8 @@ from .numerals import number_text
 
 # Text that a spreadsheet would run, or that would read back without its own first apostrophe.
 FORMULA = re.compile(r"'*\s*[=+\-@]")
+# Made once, as a union of types takes longer to make than a cell does to write.
+_FLOATS, _FLAGS = (float, np.floating), (bool, np.bool_)
 
 
 def write_csv(path: FilePath, columns: Mapping[str, Iterable[Any]], *, marked: bool = True) -> Path:
@@ -52,8 +54,8 @@ def _cells(values: Iterable[Any]) -> Iterable[str]:
 def _cell(value: object) -> str:
     if isinstance(value, str):
         return "'" + value if FORMULA.match(value) else value
-    if isinstance(value, bool | np.bool_):
-        return "true" if value else "false"
-    if isinstance(value, float | np.floating):
+    if isinstance(value, _FLOATS):
         return "" if math.isnan(value) else number_text(float(value))
+    if isinstance(value, _FLAGS):
+        return "true" if value else "false"
     return "" if value is None else str(value)

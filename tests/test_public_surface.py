@@ -25,10 +25,13 @@ INTERNAL = {
         *("affordable_options", "depending_on", "has_budget_in_sums", "has_rivals", "in_time"),
         *("needed", "required_by", "with_prerequisites"),
     },
+    "roadwright.Accounts": {"assumptions", "late_capital"},
     "roadwright.Moves": {"in_batches", "joined"},
     "roadwright.Programme": {"objectives"},
     "roadwright.ProjectSelection": {"objectives"},
 }
+# Classes that users are given, and do not make.
+ONLY_RETURNED = {"roadwright.Accounts"}
 # By the command that solves it: a problem's arguments, with the files of TINY_MODEL.
 PROBLEMS = {
     "projects": "model.toml --year 2030",
@@ -90,7 +93,7 @@ def members(name, value, wanted):
         yield from parameters(name, value)
     elif inspect.isclass(value):
         ours = [kind for kind in value.__mro__ if kind.__module__.startswith("roadwright")]
-        if any("__init__" in vars(kind) for kind in ours):
+        if name not in ONLY_RETURNED and any("__init__" in vars(kind) for kind in ours):
             yield from parameters(name, value)
         public = {attribute for kind in ours for attribute in vars(kind)}
         if dataclasses.is_dataclass(value):

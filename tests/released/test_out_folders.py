@@ -81,9 +81,6 @@ def test_the_folder_is_replaced_by_one_with_all_its_files_and_columns(release, n
     for file, table in old.items():
         for before, now in zip(table, new[file], strict=True):
             assert set(before) <= set(now), file
-            if file.name == "appraisal.csv" and before["chosen"] == "false" and "year" in before:
-                # A project that is left out now shows no year. The one that it had is `judged_in`.
-                before.update(judged_in=before["year"], year="", opens="")
             # The GMNS files now fill the cells that their schema requires.
             if file.parent.name != "gmns":
                 kept = {column: value(before[column]) for column in set(before) - FREE_TO_CHANGE}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..appraisal.table import AppraisalTable, Columns
+from ..appraisal.table import BASELINE, AppraisalTable, Columns
 from ..support.arguments import require_type
 from ..support.atomic_files import FilePath, write_bytes
 from ..tables.writer import write_csv
@@ -114,7 +114,12 @@ def _fill(book: Book, table: AppraisalTable) -> None:
 
 
 def _candidates(table: AppraisalTable, unit: str) -> list[Field]:
-    columns = table.projects
+    columns = dict(table.projects)
+    if table.years:
+        is_out = ~columns["chosen"] & (columns["reason"] != BASELINE)
+        blank = np.full(len(is_out), None)
+        columns["judged_in"] = np.where(is_out, columns["year"], blank)
+        columns |= {name: np.where(is_out, blank, columns[name]) for name in ("year", "opens")}
     headings = {name: heading.replace("$", unit) for name, heading in _HEADINGS.items()}
     if not table.years:
         for when, told in (("alone", "alone"), ("given_rest", "given the rest")):

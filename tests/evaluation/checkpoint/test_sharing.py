@@ -59,7 +59,7 @@ def another_program(path, *statements):
         finish(process)
 
 
-READING = "SELECT * FROM evaluations"
+READING = "SELECT * FROM fingerprint"
 
 
 def add_together(barrier, paths, number):

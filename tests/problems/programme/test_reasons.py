@@ -115,7 +115,7 @@ def test_a_plan_between_the_stages_is_appraised_in_its_own_years():
     assert rows["net_value_given_rest"] == pytest.approx([700, 1100])
     assert rows["net_value_0"] == pytest.approx([700, 1500])
     assert rows["net_value_5"] == pytest.approx([math.nan, 500], nan_ok=True)
-    assert (rows["year"].tolist(), rows["judged_in"].tolist()) == ([None, 2], [0, 2])
+    assert (rows["chosen"].tolist(), rows["year"].tolist()) == ([False, True], [0, 2])
     assert table.accounts.net_present_value == pytest.approx(1100)
     assert table.years["time"] == pytest.approx([0] * 2 + [200] * 8)
     assert table.years["capital"].tolist() == [0, 0, -500] + [0] * 7

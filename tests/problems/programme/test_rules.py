@@ -277,4 +277,4 @@ def test_the_appraisal_counts_nothing_of_the_baseline():
     table = problem.appraise([0, 2])
     assert table.years["present_value"].sum() == pytest.approx(problem.net_present_value([0, 2])[0])
     assert table.projects["reason"].tolist() == ["in the baseline", ""]
-    assert problem.appraise([0, 0]).projects["judged_in"][1] == 5
+    assert problem.appraise([0, 0]).projects["year"][1] == 5

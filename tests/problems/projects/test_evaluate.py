@@ -105,7 +105,8 @@ def test_bad_budgets_are_refused(budget):
         ([[256, 0]], "option 256"),
         ([[0.5, 0]], "option 0.5"),
         ([[math.nan, 0]], "option nan"),
-        ([["0", "1"]], "option numbers"),
+        ([["0", "1"]], "'0', which is no project"),
+        (np.array([["0", "1"]]), "option numbers"),
         ([[0], [0, 1]], "matrix"),
     ],
 )

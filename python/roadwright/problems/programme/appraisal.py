@@ -51,14 +51,12 @@ class ProgrammeAppraiser(Appraiser):
         return int(paid)
 
     def terms(self, when: Floats) -> Columns:
-        """A project that is left out has no year."""
+        """A project that is left out has the years in which it is judged."""
         opens = self._timeline.opening_years(when).clip(min=self._timeline.calendar.years[0])
-        baseline = self._stages.baseline
         return {
             "stage": self._stages.options_in(when).astype(np.intp),
-            "year": _years_where(self.chosen, when),
-            "opens": _years_where(self.chosen | baseline, opens),
-            "judged_in": _years_where(~baseline, when),
+            "year": _years_where(~self._stages.baseline, when),
+            "opens": opens.astype(np.int64),
             **super().terms(when),
             "present_cost": self._present_costs(when),
         }
@@ -129,4 +127,4 @@ class ProgrammeAppraiser(Appraiser):
 def _years_where(shown: Flags, years: Floats) -> NDArray[Any]:
     """Whole numbers, and `None` elsewhere."""
     cells = [int(year) if is_shown else None for year, is_shown in zip(years, shown, strict=True)]
-    return np.array(cells, dtype=object)
+    return np.array(cells, dtype=np.int64 if shown.all() else object)

@@ -167,6 +167,8 @@ class ProgrammeEvaluator(OutcomeEvaluator):
             accounts = tight.plans.accounts(paid, batch() if may_solve else None)
         if accounts is None or np.isnan(found).any():
             return result
+        if others and np.array_equal(plans[1], plans[2]):
+            others = [objective]
         shift, bound = objective - result.objective, result.lower_bound
         return replace(
             result,

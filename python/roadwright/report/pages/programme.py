@@ -253,7 +253,7 @@ class ProgrammePage(CandidatesPage):
         }
         return [
             *by_stage,
-            words("Judged in", table["judged_in"] if years else ()),
+            words("Judged in", table["year"] if years else ()),
             *measured_alike(self.money, {heading: table[key] for heading, key in judged.items()}),
             _ratios("Benefit over cost alone", table["ratio_alone"]),
             _ratios("Benefit over cost given the rest", table["ratio_given_rest"]),

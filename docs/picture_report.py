@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 
 with sync_playwright() as playwright:
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-    page = browser.new_page(viewport={"width": 760, "height": 800})
+    page = browser.new_page(viewport={"width": 760, "height": 860})
     page.goto(Path(sys.argv[1]).resolve().as_uri())
     page.locator("#map-legend strong").wait_for()
     shots = [page.screenshot(), page.locator("#explorer").screenshot()]

@@ -97,3 +97,16 @@ def test_no_page_asks_a_problem_to_solve():
         nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         called = {getattr(node.func, "attr", "") for node in nodes if isinstance(node, ast.Call)}
         assert not called & solving, path
+
+
+def test_a_cluster_solves_a_reports_traffic(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    problem = programme()
+    result = problem.value({"Shortcut": 2030})
+    rw.report.write(tmp_path / "here", problem, result)
+    monkeypatch.setattr("roadwright.evaluation.equilibria.Equilibria._solve_here", None)
+    with distributed.Client(processes=False, n_workers=1, dashboard_address=None) as client:
+        change = Decided(problem, result.design, Resources(executor=client))
+        flows = change.after.flow
+    here = [row["flow"] for row in rows(tmp_path / "here" / "link_results.csv")]
+    assert flows == pytest.approx([float(flow) for flow in here if flow], abs=1e-3)

@@ -72,14 +72,14 @@ def test_a_plan_between_the_stages_has_the_keys_of_a_programme():
     assert (plan["status"], plan["broken_rules"]) == ("feasible", [])
     assert set(printed("programme model.toml")) <= set(plan)
     assert rw.read_plan("out/plan.csv") == {"Ash Road": 2032, "Cycle path": 2035}
-    assert "it adds 500 in 2032" in Path("out/appraisal.csv").read_text()
+    assert "it adds 500 when paid for in 2032" in Path("out/appraisal.csv").read_text()
     assert "for longer" not in Path("out/report.html").read_text("utf-8")
 
 
 def test_the_terminal_names_the_carry_over_and_the_present_values():
     text = words(run("programme model.toml").stdout)
     assert "Spent in 2035 300 of 350 (a budget of 250, and 100 carried over)" in text
-    assert "Net present value 1,700 time 2,500 capital -800" in text
+    assert "Net present value 1,700 Travel time 2,500 Capital cost -800" in text
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def test_every_candidate_has_its_reason(staged):
     told = verdicts(Page(staged))
     assert {name for name, (verdict, _) in told.items() if verdict == "In"} == {WEST, EAST}
     assert told.keys() == {WEST, EAST, "Modest", "Dear", "Idle"}
-    assert told[WEST][1].startswith("Given the rest, it adds $250,000 in 2030")
+    assert told[WEST][1].startswith("Given the rest, it adds $250,000 when paid for in 2030")
     assert told["Modest"][1].startswith(f"In place of the rival {WEST}")
 
 

@@ -11,6 +11,7 @@ from ..support.text import amount
 
 _MOST_STAGES_TOLD = 3
 _MOST_NAMES = 4
+_IF_PAID = " if paid for in"
 _NO_TIME = "There was no time to appraise it."
 
 
@@ -43,6 +44,7 @@ class Offer:
     gain: float
     obstacles: Sequence[Obstacle]
     earlier: Sequence[tuple[str, int]] = ()
+    option: int = 1
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,7 @@ def why_out(
     if len(best_first) < len(offers):
         return _NO_TIME
     if not paying:
-        only = " in the one stage that it may take," if has_stages else " in"
+        only = " in the one stage that it may take," if has_stages else _IF_PAID
         best = " even in its best stage," if len(offers) > 1 else only
         return f"{subject} {_would(voice, best_first[0], best)}."
     told = sorted(paying[:_MOST_STAGES_TOLD], key=lambda offer: offer.year or 0)
@@ -123,7 +125,7 @@ def why_out(
             f"is kept out by such rules in {untold} more {_stages(untold)} in which it pays"
         )
     if others := best_first[len(paying) :]:
-        best = " even in the best other stage," if len(others) > 1 else " in"
+        best = " even in the best other stage," if len(others) > 1 else _IF_PAID
         clauses.append(_would(voice, others[0], best))
     return f"{subject} {'; it '.join(clauses)}."
 
@@ -153,7 +155,7 @@ def why_in(
         rule = f"without it {voice.obstacles(limits)}"
     if math.isnan(gain):
         return _capital(f"{rule}.") if rule else _NO_TIME
-    text = f"Given the rest, it {voice.does(gain, would=False)}" + f" in {year}" * (
+    text = f"Given the rest, it {voice.does(gain, would=False)}" + f" when paid for in {year}" * (
         year is not None
     )
     if gain > voice.error:
@@ -179,7 +181,7 @@ def in_words(names: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(listed[:-1]), *listed[-1:])))
 
 
-def _would(voice: Voice, offer: Offer, before_year: str = " in") -> str:
+def _would(voice: Voice, offer: Offer, before_year: str = _IF_PAID) -> str:
     when = "" if offer.year is None else f"{before_year} {offer.year}"
     return voice.does(offer.gain, would=True) + when + _with_earlier(offer)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import click
 
+from ..appraisal.accounts import kind_in_words
 from ..errors import InputError
 from ..io.models import is_model_file
 from ..model.model import Model
@@ -25,12 +26,6 @@ from .projects import with_candidates
 discount_rate_option = click.option(
     "--discount-rate", type=float, help="Such as 0.035.  [default: the model's]"
 )
-_KINDS = {
-    "operating": "running costs",
-    "other": "other benefits",
-    "works": "delay during works",
-    "residual": "residual value",
-}
 
 
 def value_rows(
@@ -46,7 +41,7 @@ def value_rows(
     if accounts is not None:
         texts = {kind: amount(money) for kind, money in accounts.present_values.items() if money}
         for kind, text in texts.items():
-            yield f"  {_KINDS.get(kind, kind)}", text.rjust(max(map(len, texts.values())))
+            yield f"  {kind_in_words(kind)}", text.rjust(max(map(len, texts.values())))
         if (ratio := accounts.benefit_cost_ratio) is not None:
             yield "Benefit over cost", f"{ratio:,.2f}"
     ranked, is_plan = result.ranking_net_present_value, result.method == PLAN

@@ -25,19 +25,22 @@ def table_of(model, plan=None):
     [
         (
             {},
-            "Given the rest, it adds 200 in 5; moving it to 0 would add 500 more, but the budget "
+            "Given the rest, it adds 200 when paid for in 5; moving it to 0 would add 500 more, "
+            "but the budget "
             "of 0 is 200 short.",
-            "Given the rest, it adds 1,500 in 0.",
+            "Given the rest, it adds 1,500 when paid for in 0.",
         ),
         ({"costs": (1100, 500)}, "It would lose 100 even in its best stage, 0.", None),
         (
             {"costs": (550, 500)},
-            "It would add 450 in 0, but the budget of 0 is 450 short; it would lose 50 in 5.",
+            "It would add 450 if paid for in 0, but the budget of 0 is 450 short; "
+            "it would lose 50 if paid for in 5.",
             None,
         ),
         (
             {"budgets": (600, 100), "carry_over": True},
-            "It would add 700 in 0, but the budget of 0 is 200 short; it would add 200 in 5, but "
+            "It would add 700 if paid for in 0, but the budget of 0 is 200 short; "
+            "it would add 200 if paid for in 5, but "
             "the budgets up to 5 are 100 short with carry-over.",
             None,
         ),
@@ -53,12 +56,12 @@ def table_of(model, plan=None):
         ),
         (
             {"costs": (1100, 500), "budgets": [2000], "rules": ({}, {"requires": ["A"]})},
-            "Given the rest, it loses 100 in 0, but B requires it.",
+            "Given the rest, it loses 100 when paid for in 0, but B requires it.",
             None,
         ),
         (
             {"costs": (600, 500), "rules": ({"committed": True, "year": 5}, {})},
-            "Given the rest, it loses 100 in 5, but it is committed.",
+            "Given the rest, it loses 100 when paid for in 5, but it is committed.",
             None,
         ),
         (
@@ -68,10 +71,10 @@ def table_of(model, plan=None):
         ),
         (
             {"budgets": (550, 600), "rules": ({"build_years": 1}, {"requires": ["A"]})},
-            "Given the rest, it adds 600 in 0, and B requires it.",
-            "Given the rest, it adds 500 in 5.",
+            "Given the rest, it adds 600 when paid for in 0, and B requires it.",
+            "Given the rest, it adds 500 when paid for in 5.",
         ),
-        ({"costs": (1000, 500), "budgets": [2000]}, "It would add nothing in 0.", None),
+        ({"costs": (1000, 500), "budgets": [2000]}, "It would add nothing if paid for in 0.", None),
     ],
 )
 def test_the_sentence_names_what_really_decides(changes, of_a, of_b):
@@ -83,7 +86,8 @@ def test_the_sentence_names_what_really_decides(changes, of_a, of_b):
 def test_a_limit_is_named_whether_it_keeps_out_or_puts_in():
     capped = table_of(by_hand(budgets=[900]).replace(limits=[rw.Limit(at_most=700)])).projects
     assert capped["explanation"][0] == (
-        "It would add 700 in 0, but a limit would be missed by 100 (the sum of cost must be at "
+        "It would add 700 if paid for in 0, but a limit would be missed by 100 "
+        "(the sum of cost must be at "
         "most 700)."
     )
     model = by_hand(costs=(1100, 500), budgets=[2000]).replace(limits=[rw.Limit(at_least=1000)])
@@ -98,15 +102,16 @@ def test_a_requirement_that_must_come_sooner_is_named():
     rows = table_of(model, {"A": 5}).projects
     assert math.isnan(rows["net_value_0"][1])
     assert rows["explanation"][1] == (
-        "It would add 1,000 in 5 with its requirement A moved to 0, but the budget of 0 "
+        "It would add 1,000 if paid for in 5 with its requirement A moved to 0, "
+        "but the budget of 0 "
         "is 100 short."
     )
 
 
 def test_a_gain_within_the_solvers_error_is_no_gain():
-    table = rw.Programme(by_hand(costs=(999, 500), budgets=[2000]), gap=1e-4).appraise({"B": 0})
+    table = rw.Programme(by_hand(costs=(999.999, 500), budgets=[2000]), gap=1e-4).appraise({"B": 0})
     assert table.projects["reason"][0] == "not worth it"
-    assert "nothing beyond the solver's error of 5.5" in table.projects["explanation"][0]
+    assert "nothing beyond the solver's error of 0.0055" in table.projects["explanation"][0]
 
 
 def test_a_plan_between_the_stages_is_appraised_in_its_own_years():
@@ -216,3 +221,9 @@ def test_any_plan_is_appraised_in_its_own_years_whatever_it_breaks(model, data):
         if name in plan and math.isfinite(objective):
             (without,) = problem.evaluate({other: plan[other] for other in plan if other != name})
             assert gain == pytest.approx(without - objective, abs=1e-5 * abs(objective) + 1e-9)
+
+
+def test_a_slight_loss_is_settled_on_tighter_equilibria():
+    """At this gap the solver may be off by 1 % of all travel, which is 70."""
+    table = rw.Programme(by_hand(costs=(1020, 500), budgets=(2000,)), gap=0.01).appraise([0, 1])
+    assert table.projects["explanation"][0] == "It would lose 20 if paid for in 0."

@@ -124,7 +124,7 @@ class Appraiser(ABC):
         accounts, years = self.accounts()
         kept, errors = self._gains_of_the_chosen()
         ranking = self._ranking()
-        offers = self._offers()
+        rough_voice, offers = self.voice, self._settled(self._offers())
         is_on_time = self.chosen & (self._decisions.paid_years(self.design) == self.plan)
         self.gains[is_on_time, self.design[is_on_time]] = kept[is_on_time]
         # A project that is left out is judged in its best stage.
@@ -140,6 +140,7 @@ class Appraiser(ABC):
             worth = self.worth(when, trial, found)
             columns |= {f"{name}_{suffix}": column for name, column in worth.items()}
         verdicts = list(self._verdicts(offers, kept, errors))
+        self.voice = rough_voice
         for at, name in enumerate(("reason", "explanation")):
             columns[name] = np.array([verdict[at] for verdict in verdicts], dtype=object)
         columns |= self.by_stage()
@@ -222,7 +223,35 @@ class Appraiser(ABC):
                 after = trial.after[row]
                 moved = np.flatnonzero(self._needs[at] & self.chosen & (after < self.plan))
                 earlier = [(self._names[other], int(after[other])) for other in moved]
-                offers[at].append(Offer(self.year(when[at]), gain, obstacles[row], earlier))
+                offers[at].append(Offer(self.year(when[at]), gain, obstacles[row], earlier, option))
+        return offers
+
+    def _settled(self, offers: list[list[Offer]]) -> list[list[Offer]]:
+        """Gains within the solver's error are found again on far tighter equilibria. If the time
+        allows that, the error that the sentences name is theirs."""
+        slight = [
+            (at, place)
+            for at, listed in enumerate(offers)
+            for place, offer in enumerate(listed)
+            if 0 < abs(offer.gain) <= self.voice.error
+        ]
+        if not slight:
+            return offers
+        projects = np.array([at for at, _ in slight])
+        options = np.array([offers[at][place].option for at, place in slight], dtype=np.uint8)
+        when = self._decisions.paid_years(
+            np.eye(len(self.plan), dtype=np.uint8)[projects] * options[:, None]
+        )
+        trial = self.trial(projects, when[np.arange(len(slight)), projects], self.plan)
+        with self._evaluator.tighter() as tight:
+            gains = self._gains(trial, tight)
+            values = self._values(np.vstack([self.plan, trial.after]), tight)
+        if np.isnan(gains).any() or np.isnan(values).any():
+            return offers
+        self.gains[projects, options] = gains
+        for (at, place), value in zip(slight, values[1:].tolist(), strict=True):
+            offers[at][place] = replace(offers[at][place], gain=float(values[0]) - value)
+        self.voice = replace(self.voice, error=self._error_of(tight))
         return offers
 
     def _open_stages(self) -> Flags:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ...appraisal.accounts import Accounts
+from ...appraisal.accounts import Accounts, kind_in_words
 from ...appraisal.table import Columns
 from ...model.model import Model
 from ...model.zones import Zones, areas_of
@@ -32,25 +32,11 @@ from ..pictures import picture
 from ..quantities import Measure, percent
 from .totals import distance_name, totals_table
 
-_KINDS = {
-    "time": "Travel time",
-    "operating": "Running costs",
-    "other": "Typed-in benefits",
-    "maintenance": "Maintenance",
-    "works": "Delay during works",
-    "residual": "Residual value",
-    "capital": "Capital cost",
-}
-
-
-def kind_name(kind: str) -> str:
-    """An effect goes by the name that the user gave it, with a capital if that is a word."""
-    is_word = kind.isalpha() and kind.islower() and len(kind) > 3
-    return _KINDS.get(kind, kind.capitalize() if is_word else kind)
-
 
 def kinds_table(accounts: Accounts, money: Measure) -> Table:
-    values = {kind_name(kind): value for kind, value in accounts.present_values.items() if value}
+    values = {
+        kind_in_words(kind): value for kind, value in accounts.present_values.items() if value
+    }
     names, sums = [*values, "Net present value"], [*values.values(), accounts.net_present_value]
     columns = [words("Benefits and costs", names), measured("Present value", money, sums)]
     return Table(columns, marked=[*[False] * len(values), True])
@@ -76,7 +62,7 @@ def yearly_totals(accounts: Accounts, model: Model) -> Table:
     labels = {"hours": "Vehicle-hours", "distance": distance_name(model.units)}
     rows = {labels[key]: (accounts.before[key][-1], accounts.after[key][-1]) for key in labels}
     for name, effect in model.effects.items():
-        label = kind_name(name) + f", {effect.unit}" * (not name.startswith(effect.unit))
+        label = kind_in_words(name) + f", {effect.unit}" * (not name.startswith(effect.unit))
         rows[label] = accounts.effects_before[name][-1], accounts.effects_after[name][-1]
     return totals_table(rows, f"In {accounts.years[-1]}")
 
@@ -164,7 +150,9 @@ def spending_section(spending: Columns, money: Measure) -> Section:
 
 
 def years_section(accounts: Accounts, money: Measure) -> Section:
-    streams = {kind_name(kind): stream for kind, stream in accounts.streams.items() if stream.any()}
+    streams = {
+        kind_in_words(kind): stream for kind, stream in accounts.streams.items() if stream.any()
+    }
     present = np.sum(list(accounts.streams.values()), axis=0) * accounts.discount_factors
     saved = accounts.before["hours"] - accounts.after["hours"]
     columns = [

@@ -202,8 +202,10 @@ class Equilibria:
         cache, cells = self.caches[scenario], blank(len(keys), asked.width)
         if len(asked.stored) == len(asked.columns) and not cache.rows.keys().isdisjoint(keys):
             rows = cache.find(keys)
-            for name, columns in asked.stored.items():
-                cells[:, columns] = cache.get(name, rows, columns.stop - columns.start)
+            stored = (
+                cache.get(name, rows, at.stop - at.start) for name, at in asked.stored.items()
+            )
+            np.concatenate(list(stored), axis=1, out=cells)
             if math.isnan(cells.min()):
                 cells[:, 1] = np.fmax(cells[:, 1], -math.inf)  # Floors are not stored in files.
                 cells[np.isnan(cells).any(axis=1)] = math.nan

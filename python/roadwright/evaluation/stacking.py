@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..support.arrays import Designs, Floats, Indices
+from .cache import keys_of
 from .evaluator import Batch, Evaluator
 
 # The cache starts over when it has grown to about this size.
@@ -56,11 +57,14 @@ class Cached(StackedEvaluator):
     def __contains__(self, design: Designs) -> bool:
         return design.tobytes() in self._values
 
+    def lacks(self, designs: Designs) -> list[bool]:
+        return [key not in self._values for key in keys_of(designs)]
+
     def evaluate(self, designs: Designs, values: Floats, batch: Batch) -> None:
         known = self._values
         if len(known) * (designs.shape[1] * designs.itemsize + _BYTES_OF_AN_ENTRY) > _CACHE_BYTES:
             known.clear()
-        keys = [design.tobytes() for design in designs]
+        keys = keys_of(designs)
         new: dict[bytes, int] = {}
         for row, key in enumerate(keys):
             if key not in known:

@@ -60,10 +60,12 @@ class Search:
         self.baseline = math.nan
         self.resolution = max(ROUNDING, problem.noise)
         self.incumbent = Incumbent(problem, self.limits)
-        self.evaluator = own = evaluator or problem.new_evaluator()
-        meter = Metered(own, self.decisions, self.limits, self.incumbent, progress)
+        self.evaluator = evaluator = evaluator or problem.new_evaluator()
+        meter = Metered(evaluator, self.decisions, self.limits, self.incumbent, progress)
         self.evaluators = Evaluators(meter, self.limits, self.incumbent, self.threads)
-        self._walker = RepairingWalker(own) if isinstance(own, MoveEvaluator) else Walker()
+        self._walker = (
+            RepairingWalker(evaluator) if isinstance(evaluator, MoveEvaluator) else Walker()
+        )
         self._statistics: dict[str, list[dict[str, Any]]] = {}
 
     @property
@@ -130,7 +132,7 @@ class Search:
     def unseen(self, designs: ArrayLike) -> Designs:
         """The rows that have not been evaluated."""
         rows, cache = np.atleast_2d(as_designs(self.decisions, designs)), self.evaluators.cache
-        return rows.compress([row not in cache for row in rows], axis=0)
+        return rows.compress(cache.lacks(rows), axis=0)
 
     def evaluate(self, designs: ArrayLike) -> Floats:
         """The objective of each row. Repeats cost nothing; only allowed designs can be the best."""

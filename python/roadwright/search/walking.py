@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 # The share by which the value of a move may differ from that of its design, through rounding.
 ROUNDING = 1e-12
 # Whole designs evaluated at once on the way to an early stop: at first, and at most.
+_CHECKED_AHEAD = 32
 _WAVES = (2, 16)
 
 
@@ -46,17 +47,25 @@ class Walker:
         self, search: Search, design: Designs, moves: Moves, slack: Floats
     ) -> tuple[Designs, float]:
         value, done, refused = search.value(design), 0, 0
+        # The moves from `done` until `checked` that change the design and keep the rules.
+        useful, checked = np.zeros(len(moves), dtype=bool), 0
         while done < len(moves):
             search.check_limits()
             # The longer no move has been taken, the more are tried at once.
-            rows = np.arange(done, min(done + 1 + min(refused // 3, _WAVES[1]), len(moves)))
-            done, wave = int(rows[-1]) + 1, moves[rows]
-            rows = rows[wave.changing(design) & wave.allowed(search.decisions, design)]
+            first, done = done, min(done + 1 + min(refused // 3, _WAVES[1]), len(moves))
+            if done > checked:
+                checked = max(done, first + _CHECKED_AHEAD)
+                ahead = moves[first:checked]
+                useful[first:checked] = ahead.changing(design) & ahead.allowed(
+                    search.decisions, design
+                )
+            rows = first + useful[first:done].nonzero()[0]
             values = search.evaluate_moves(design, moves[rows]).tolist() if len(rows) else []
             for row, after in zip(rows.tolist(), values, strict=True):
                 refused += 1
                 if math.isinf(value) or after - value < slack[row]:
                     design, value, done, refused = moves.made(design, row), after, row + 1, 0
+                    checked = 0
                     break
         return design, value
 

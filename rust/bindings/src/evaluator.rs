@@ -12,7 +12,7 @@ use crate::arrays::Designs;
 use crate::congested::CongestedModel;
 use crate::errors::to_python;
 use crate::links::LinkCosts;
-use crate::runtime::{run, run_polling};
+use crate::runtime::{run, run_here, run_polling};
 use crate::traffic::Traffic;
 
 #[pyclass(module = "roadwright._core")]
@@ -77,13 +77,18 @@ impl CongestedEvaluator {
             None => Ok(()),
         };
         let asked = (accuracy, &details[..]);
-        let outcome = run_polling(py, threads, seconds, report, |control| match &rows {
+        let is_quick = results.len() == 1 && details.is_empty() && self.inner.is_quick();
+        let work = |control: &Control| match &rows {
             Some(rows) => self.inner.evaluate(rows, asked, &results, control),
             None => match self.inner.evaluate_links(&links, asked, control) {
                 Err(Error::Stopped) => Ok(()),
                 found => found.map(|found| _ = results[0].set(found)),
             },
-        });
+        };
+        let outcome = match is_quick {
+            true => run_here(py, seconds, work),
+            false => run_polling(py, threads, seconds, report, work),
+        };
         // Also after Ctrl-C, so that finished work is not lost.
         copy_out(&results, out.bind(py))?;
         outcome

@@ -47,6 +47,15 @@ pub fn run<T: Send>(
     run_polling(py, threads, seconds, |_, _| Ok(()), work)
 }
 
+/// For work so short that waking a thread for it would show. It must not use rayon.
+pub fn run_here<T: Send>(
+    py: Python<'_>,
+    seconds: f64,
+    work: impl FnOnce(&Control) -> roadwright_core::Result<T> + Send,
+) -> PyResult<T> {
+    py.detach(|| work(&Control::until(deadline(seconds)))).map_err(to_python)
+}
+
 /// As `run`, and calls `poll` with the GIL now and then. An error from it stops the work.
 pub fn run_polling<T: Send>(
     py: Python<'_>,

@@ -53,6 +53,7 @@ class ProjectDecisions(Decisions):
             self._named("exclude", exclude),
         )
         self.baseline: Flags = frozen(np.array([p.baseline for p in projects], dtype=bool))
+        self._has_baseline = bool(self.baseline.any())
         self.baseline_opens: Floats = frozen(np.array(list(map(_baseline_opening, projects))))
         self._check_baseline()
         # Before the rules are settled, since a typo in a limit may be why they clash.
@@ -268,7 +269,8 @@ class SelectionDecisions(ProjectDecisions):
         return (self.baseline_opens <= self._year).astype(np.uint8)
 
     def checked(self, designs: DesignsLike) -> Designs:
-        return np.where(self.baseline, self.nothing(), super().checked(designs))
+        matrix = super().checked(designs)
+        return np.where(self.baseline, self.nothing(), matrix) if self._has_baseline else matrix
 
     def _timing_rules(self) -> Iterator[Restriction]:
         for project in np.flatnonzero(self.baseline).tolist():

@@ -77,6 +77,11 @@ impl CongestedEvaluator {
         Self { waves: Waves::new(model.clone()), model, latest: None }
     }
 
+    /// Whether one design without details is solved in a moment, and with no use of rayon.
+    pub fn is_quick(&self) -> bool {
+        self.model.traffic.classes == 1 && !self.model.traffic.is_large()
+    }
+
     /// Solves the user equilibrium of each design into `results`, which another thread may read
     /// as they come. Those that `control` cuts off stay empty.
     pub fn evaluate(

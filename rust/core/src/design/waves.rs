@@ -147,10 +147,14 @@ impl Waves {
             solver.release();
             Ok(solved)
         };
-        self.scratch.for_each(&mut outcomes, true, |scratch, index, (outcome, routes)| {
-            *outcome = attempt(scratch, index, routes);
-            Ok(())
-        })?;
+        self.scratch.for_each(
+            &mut outcomes,
+            wave.len() > 1,
+            |scratch, index, (outcome, routes)| {
+                *outcome = attempt(scratch, index, routes);
+                Ok(())
+            },
+        )?;
         // The next neighbours of a design most likely need the start that these had.
         if let Some(last) = wave.last().filter(|_| self.starts.room() < WAVE) {
             self.starts.renew_nearest(last);

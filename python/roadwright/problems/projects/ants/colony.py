@@ -82,10 +82,15 @@ class Colony:
         fits: Flags = self._possible & (designs == 0)
         spent = decisions.cost(designs)[:, None]
         fits &= spent + self._added(designs, decisions.costs[:, 1]) <= decisions.spendable
-        ruled_out = np.zeros(designs.shape, dtype=bool)
-        for group in decisions.groups:
-            ruled_out[:, group] |= designs[:, group].any(axis=1, keepdims=True) > designs[:, group]
-        fits &= ~decisions.depending_on(ruled_out)
+        if decisions.groups:
+            ruled_out = np.zeros(designs.shape, dtype=bool)
+            for group in decisions.groups:
+                ruled_out[:, group] |= (
+                    designs[:, group].any(axis=1, keepdims=True) > designs[:, group]
+                )
+            fits &= ~decisions.depending_on(ruled_out)
+        if not len(sums):
+            return fits
         helps, room = np.zeros(designs.shape, dtype=bool), sums.most - sums.totals(designs)
         for amounts, left in zip(sums.amounts, room.T[..., None], strict=True):
             added = self._added(designs, amounts)
@@ -94,9 +99,10 @@ class Colony:
         return np.asarray(fits & (helps | ~(fits & helps).any(axis=1, keepdims=True)))
 
     def _added(self, designs: Designs, amounts: Floats) -> Floats:
-        """By design and project: what a step to it adds to a sum of `amounts`."""
-        extra = (1 - designs) * amounts
-        return np.asarray(extra @ self._steps.T if len(self.search.decisions.requires) else extra)
+        """By design and unbuilt project: what a step to it adds to a sum of `amounts`."""
+        if not len(self.search.decisions.requires):
+            return amounts
+        return np.asarray(((1 - designs) * amounts) @ self._steps.T)
 
     def _benefits(self, values: Floats) -> Floats:
         """The first designs that differ from doing nothing set the unit."""

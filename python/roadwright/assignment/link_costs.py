@@ -83,7 +83,7 @@ class CostWeights:
 
     def tolls(self, network: Network) -> Floats:
         """By link and class."""
-        tolls = np.repeat(network.toll[:, None], len(self.toll_factors), axis=1)
+        tolls = network.toll[:, None].repeat(len(self.toll_factors), axis=1)
         for name, of_class in network.class_tolls.items():
             for at in self.payers(name):
                 tolls[:, at] = np.where(np.isnan(of_class), tolls[:, at], of_class)

@@ -27,7 +27,7 @@ def warn_of_cases(cases: Sequence[Case]) -> None:
 
 def warn_of_no_trips(cases: Sequence[Case]) -> None:
     routings = [routing for case in cases for routing in case.routings]
-    if not any(((r.origin != r.destination) & (r.volume > 0)).any() for r in routings):
+    if not any(np.count_nonzero((r.origin != r.destination) & (r.volume > 0)) for r in routings):
         within = sum(routing.intrazonal for routing in routings)
         reason = f"all {amount(within)} stay within their zone" if within else "the demand is empty"
         warn(f"no trip is loaded onto the network: {reason}")
@@ -36,9 +36,11 @@ def warn_of_no_trips(cases: Sequence[Case]) -> None:
 def warn_of_unpriced_tolls(cases: Sequence[Case], *, has_new_tolls: bool = False) -> None:
     """Only a plain model can have them: with classes, they are an error."""
     for case in cases[:1]:
-        model, weights = case.model, case.cost_weights
+        model, weights, network = case.model, case.cost_weights, case.network
+        if not (has_new_tolls or network.class_tolls or np.count_nonzero(network.toll)):
+            return
         is_unsaid = model.toll_factor is None and model.is_plain and not any(weights.toll_factors)
-        if is_unsaid and (has_new_tolls or weights.tolls(case.network).any()):
+        if is_unsaid and (has_new_tolls or weights.tolls(network).any()):
             warn(
                 "there are tolls, but drivers take no notice of them. Give --toll-factor (in "
                 "Python, toll_factor), or a value_of_time in a model file. A toll factor of 0 "
@@ -47,8 +49,9 @@ def warn_of_unpriced_tolls(cases: Sequence[Case], *, has_new_tolls: bool = False
 
 
 def warn_of_zero_capacities(network: Network, closed: Flags) -> None:
-    links = np.flatnonzero(closed & np.isfinite(network.free_flow_time))
-    if len(links):
+    if not np.count_nonzero(closed):
+        return
+    if len(links := np.flatnonzero(closed & np.isfinite(network.free_flow_time))):
         warn(f"closed for want of capacity: {listing(map(network.describe_link, links.tolist()))}")
 
 
@@ -60,16 +63,19 @@ def warn_of_shortcuts(routings: Sequence[Routing], entering: Floats | None = Non
     roads, network = routings[0].roads, routings[0].network
     topology, nodes = network.topology, network.num_nodes
     zones = roads.zones[roads.zones < nodes]
-    if not network.zones:
-        listed = positions(network.nodes, joined(*(listed_zones(r.demand) for r in routings)))
-        zones = np.union1d(zones, listed[listed >= 0])
-    if not topology.through[zones].any() or len(zones) == nodes:
+    if len(zones) == nodes:
+        return
+    is_zone = np.zeros(nodes, dtype=bool)
+    is_zone[zones] = True
+    if not network.zones and len(named := joined(*(listed_zones(r.demand) for r in routings))):
+        listed = positions(network.nodes, named)
+        is_zone[listed[listed >= 0]] = True
+    suspect = is_zone & topology.through
+    if not np.count_nonzero(suspect) or is_zone.all():
         return
     is_connector = connectors(network)
     if is_connector.all() or not is_connector.any():
         return
-    suspect = np.zeros(nodes, dtype=bool)
-    suspect[zones] = topology.through[zones]
     suspect[topology.tail[~is_connector]] = suspect[topology.head[~is_connector]] = False
     ends = np.unique(np.sort([topology.tail, topology.head], axis=0)[:, is_connector], axis=1)
     suspect &= np.bincount(ends.ravel(), minlength=nodes) > 1

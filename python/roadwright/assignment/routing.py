@@ -58,7 +58,7 @@ class Roads:
         for demand in demands:
             ends = network.zone_nodes(np.concatenate([demand.origin, demand.destination]))
             nodes = positions(network.nodes, ends)
-            if len(unknown := np.flatnonzero(nodes < 0)):
+            if np.count_nonzero(unknown := nodes < 0):
                 named = np.unique(ends[unknown])
                 self.unknown_zones = joined(
                     self.unknown_zones, named[positions(self.unknown_zones, named) < 0]
@@ -70,11 +70,8 @@ class Roads:
         self.zones = np.flatnonzero(is_zone)
         check_count("zones", len(self.zones))
         plain = network.topology
-        self.topology = Topology(
-            plain.tail,
-            plain.head,
-            np.append(plain.through, np.zeros(len(self.unknown_zones), dtype=bool)),
-        )
+        through = np.concatenate([plain.through, np.zeros(len(self.unknown_zones), dtype=bool)])
+        self.topology = Topology(plain.tail, plain.head, through)
         self.junctions: Junctions | None = None
         if turning and (network.turns is not None or changing):
             self.junctions = Junctions.of(network, self.topology, self.zones, changing)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..support.arguments import number
 from ..support.arrays import Flags, Floats, frozen, number_column, table_column
-from ..support.ids import Ids, comparable, id_column, joined, positions
+from ..support.ids import Ids, comparable, distinct, id_column, joined, positions
 from ..support.limits import check_length
 from ..support.messages import warn
 from ..tables.columns import DESTINATION, ORIGIN, VOLUME, text
@@ -103,7 +103,7 @@ class Demand:
         # Zones that are named, perhaps with no trips; and the file, for messages.
         self._listed: Ids = origins[:0].copy()
         if not isinstance(travelled, slice):
-            self._listed = np.union1d(_distinct(origins), _distinct(destinations))
+            self._listed = distinct(joined(_thinned(origins), _thinned(destinations)))
         self._source = ""
         self.toll_factor = _optional_number("toll_factor", toll_factor)
         self.distance_factor = _optional_number("distance_factor", distance_factor)
@@ -206,12 +206,12 @@ def with_source(demand: Demand, source: str) -> Demand:
     return result
 
 
-def _distinct(ids: Ids) -> Ids:
-    """Quick for a whole matrix written row by row, whose ids come in runs or in cycles."""
+def _thinned(ids: Ids) -> Ids:
+    """Without the repeats of a whole matrix written row by row, which come in runs or cycles."""
     if not (is_new := np.append(True, ids[1:] != ids[:-1])).all():
         ids = ids[is_new]
     cycle = int(np.argmax(ids[1:] == ids[0])) + 1 if len(ids) > 1 else 1
-    return np.union1d(ids[:cycle], ids[cycle:][ids[cycle:] != ids[:-cycle]])
+    return joined(ids[:cycle], ids[cycle:][ids[cycle:] != ids[:-cycle]])
 
 
 def _trips_in(frame: Any, wanted: list[str]) -> dict[str, Any]:

@@ -79,7 +79,10 @@ class LinkFinder:
 
     def both_ways(self, name: Id) -> list[int]:
         """The link with an id, and its way back if it was a two-way row."""
-        return [self.by_id[key] for key in (str(name), reverse_id(name)) if key in self.by_id]
+        forth, back = self.by_id.get(str(name)), self.by_id.get(reverse_id(name))
+        if back is None:
+            return [] if forth is None else [forth]
+        return [back] if forth is None else [forth, back]
 
     def turning(self, turn: Turn) -> list[tuple[int, int]]:
         """The pairs of links that make a turn: none if it is absent, several if parallel."""

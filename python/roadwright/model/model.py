@@ -129,8 +129,9 @@ class Model:
         )
         require_type("effects", effects or {}, Mapping)
         self.effects, self.zones = dict(effects or {}), zones
-        check_effects(self.effects, list(self.classes))
-        self.network = with_rate_columns(self.network, self.effects)
+        if self.effects:
+            check_effects(self.effects, list(self.classes))
+            self.network = with_rate_columns(self.network, self.effects)
         self._check_parts()
         read = self.network.journal
         self.journal: Journal = replace(read, warnings=[*read.warnings, *doubts.warnings])

@@ -60,24 +60,31 @@ def positions(known: Ids, wanted: Ids) -> Indices:
     known, wanted = comparable(known, wanted)
     if len(known) == 0:
         return np.full(len(wanted), -1, dtype=np.intp)
-    if _are_small(known):
-        table = np.full(known.max() + 2, -1, dtype=np.intp)
+    if size := _table_size(known):
+        table = np.full(size + 1, -1, dtype=np.intp)
         table[known[::-1]] = np.arange(len(known))[::-1]
-        return np.asarray(table[wanted.clip(-1, len(table) - 1)])
+        return np.asarray(table[np.minimum(np.maximum(wanted, -1), size, dtype=np.intp)])
     order = np.argsort(known, kind="stable")
     found = order[np.searchsorted(known[order], wanted).clip(max=len(known) - 1)]
     return np.where(known[found] == wanted, found, -1)
 
 
+def distinct(ids: Ids) -> Ids:
+    """In order."""
+    return np.flatnonzero(np.bincount(ids)).astype(np.int64) if _table_size(ids) else np.unique(ids)
+
+
 def numbered(ids: Ids) -> tuple[Ids, Indices]:
     """The distinct ids in order, and where each given one stands among them."""
-    if not _are_small(ids):
+    if not _table_size(ids):
         return np.unique(ids, return_inverse=True)
     is_used = np.bincount(ids) > 0
     return np.flatnonzero(is_used).astype(np.int64), (np.cumsum(is_used) - 1)[ids]
 
 
-def _are_small(ids: Ids) -> bool:
-    """Most ids are, and a look-up table is ten times quicker than a search."""
-    is_whole = ids.dtype.kind == "i" and len(ids) > 0
-    return is_whole and bool(0 <= ids.min() <= ids.max() <= 4 * len(ids) + 1000)
+def _table_size(ids: Ids) -> int:
+    """Of a look-up table, which is ten times quicker than a search; or 0 if the ids fit none."""
+    if ids.dtype.kind != "i" or not len(ids):
+        return 0
+    lowest, highest = int(ids.min()), int(ids.max())
+    return highest + 1 if lowest >= 0 and highest <= 4 * len(ids) + 1000 else 0

@@ -31,7 +31,8 @@ def read_columns(
     if delimiter in ("", " ") or len(source.content) < LEAST_CHARACTERS:
         return None
     # Where a carriage return alone ends a line, the core would count the lines differently.
-    if re.search(r"\r(?!\r?\n)(?!\r?$)", source.content[:LEAST_CHARACTERS]):
+    top = source.content[:LEAST_CHARACTERS]
+    if "\r" in top and re.search(r"\r(?!\r?\n)(?!\r?$)", top):
         return None
     kinds = _guessed_kinds(source, header, wanted, numeric)
     while found := kinds and _core.read_columns(source.content, header.line, ord(delimiter), kinds):
@@ -61,10 +62,11 @@ def _guessed_kinds(
     has_point = marks == {"."} or (not marks and is_plain)
 
     def kind(at: int) -> str:
+        cells = set(columns[at])
         may_be_fraction = at not in wanted or (at in numeric and has_point)
-        if may_be_fraction and all(map(_DECIMAL.fullmatch, columns[at])):
+        if may_be_fraction and all(map(_DECIMAL.fullmatch, cells)):
             return "f"
-        return "i" if all(map(_WHOLE.fullmatch, columns[at])) else "t"
+        return "i" if all(map(_WHOLE.fullmatch, cells)) else "t"
 
     return "".join(map(kind, range(len(columns))))
 

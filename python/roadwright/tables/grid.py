@@ -99,7 +99,11 @@ def _chunks(text: str) -> Iterator[str]:
 
 
 def _text_rows(source: Source, delimiter: str) -> Iterator[Row]:
+    has_apostrophe = False
+
     def lines(chunk: str) -> list[str]:
+        nonlocal has_apostrophe
+        has_apostrophe = has_apostrophe or "'" in chunk
         if delimiter == " ":
             chunk = re.sub(r"(?m) $", "", re.sub(r"[ \t]+", " ", chunk))
         return [line + "\n" for line in chunk.split("\n")]
@@ -118,8 +122,8 @@ def _text_rows(source: Source, delimiter: str) -> Iterator[Row]:
         for cells in reader:
             if cells and ended:
                 raise source.error(line, "a quote opens here and is never closed")
-            cells = [cell.strip() for cell in cells]
-            if "'" in "".join(cells):
+            cells = list(map(str.strip, cells))
+            if has_apostrophe and "'" in "".join(cells):
                 cells = [unguarded(cell) for cell in cells]
             if any(cells) and not _is_comment(cells):
                 yield line, cells

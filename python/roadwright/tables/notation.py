@@ -35,17 +35,21 @@ class Notation:
 
     def plain(self, column: str, cells: list[str]) -> Floats | None:
         """The whole column at once, if it is written as a program would write it. Gaps are NaN."""
+        gaps = cells.count("")
+        filled = [cell or "nan" for cell in cells] if gaps else cells
         try:
-            values = np.array([cell or "nan" for cell in cells], dtype=np.float64)
+            values = np.fromiter(map(float, filled), np.float64, len(cells))
         except ValueError:
             return None
         text = "".join(cells)
-        if "_" in text or np.count_nonzero(np.isnan(values)) > cells.count(""):
+        if "_" in text or np.count_nonzero(np.isnan(values)) > gaps:
             return None
+        if "." not in text:
+            return values
         pointed = (cell for cell in cells if "." in cell and not isinstance(cell, TypedNumber))
         # One cell such as 0.15 settles it, with no need to look at the rest.
         proven = self._decimal is None and any(len(readings(cell)) == 1 for cell in pointed)
-        return values if "." not in text or proven or self._mark(column, "") == "." else None
+        return values if proven or self._mark(column, "") == "." else None
 
     def number(self, column: str, cell: str) -> float:
         values = readings(cell)

@@ -63,23 +63,25 @@ def match_columns(
     headings: Sequence[str], columns: Sequence[Column], naming: Naming = PLAIN
 ) -> dict[str, list[int]]:
     """By column: the positions of the headings that may name it, the likeliest first."""
-    words = [keyword(heading) for heading in headings]
+    words = list(map(keyword, headings))
     matches: dict[str, list[int]] = {}
     for meaning, heading in naming.columns.items():
         name = next((c.name for c in columns if keyword(meaning) in c.keywords), meaning)
         if found := [at for at, word in enumerate(words) if word == keyword(heading)]:
             matches[name] = found[:1]
-    for at, heading in enumerate(headings):
-        if [at] in matches.values() or naming.ignores(heading):
-            words[at] = ""
+    if matches or naming.ignore:
+        for at, heading in enumerate(headings):
+            if [at] in matches.values() or naming.ignores(heading):
+                words[at] = ""
     has_other_end = "to" in matches or {"to", "tonode", "tonodeid", "bnode"} & set(words)
     if "a" in words and "b" in words and not has_other_end:
         # Beside A, the heading B is a link's other end and not its delay parameter.
         words[words.index("b")] = "bnode"
     present = set(words)
     for column in columns:
-        if column.name not in matches and not present.isdisjoint(column.keywords):
-            ranked = (at for known in column.keywords for at, w in enumerate(words) if w == known)
+        if not present.isdisjoint(column.keywords) and column.name not in matches:
+            known = filter(present.__contains__, column.keywords)
+            ranked = (at for word in known for at, given in enumerate(words) if given == word)
             matches[column.name] = list(ranked)
     for at, heading in enumerate(headings):
         is_cut = isinstance(heading, CutHeading) and words[at] and [at] not in matches.values()

@@ -70,7 +70,7 @@ def with_movements(
             listed.setdefault(pair, Turn(None, None, BANNED))
     ids, tail, head = network.link_ids.tolist(), graph.tail.tolist(), graph.head.tolist()
     rows = (
-        replace(turn, links=(ids[into], ids[out]))
+        Turn(None, (ids[into], ids[out]), turn.penalty, turn.capacity, turn.b, turn.power)
         for (into, out), turn in listed.items()
         if turn.penalty > 0 or tail[into] == head[out]
     )
@@ -96,7 +96,8 @@ def without_u_turns(network: Network, flagged: Flags, *, unless_listed: bool) ->
 def _movements(
     network: Network, table: Table, uses: Uses, groups: Groups, is_taplite: bool
 ) -> Iterator[tuple[Pair, Turn]]:
-    finder, graph, nodes = LinkFinder(network), network.topology, network.nodes.astype(str)
+    finder, nodes = LinkFinder(network), network.nodes.astype(str).tolist()
+    tail, head = network.topology.tail.tolist(), network.topology.head.tolist()
     seconds = table.amounts("penalty", default=0.0)
     penalty = seconds * network.units.per_hour / PER_HOUR["second"]
     if is_taplite:
@@ -134,8 +135,7 @@ def _movements(
             (a, b)
             for a in finder.both_ways(into)
             for b in finder.both_ways(out)
-            if graph.head[a] == graph.tail[b]
-            and (node is None or nodes[graph.head[a]] == str(node))
+            if head[a] == tail[b] and (node is None or nodes[head[a]] == str(node))
         ]
         if not pairs:
             at = "" if node is None else f" at node {node}"

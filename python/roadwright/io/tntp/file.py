@@ -27,7 +27,7 @@ def is_tntp(source: Source) -> bool:
         return False
     top = with_plain_line_ends(source.content[:20_000])
     return source.path.suffix.lower() == ".tntp" or bool(
-        _KNOWN_TAG.search(top) or _ORIGIN.search(top)
+        ("<" in top and _KNOWN_TAG.search(top)) or (":" in top and _ORIGIN.search(top))
     )
 
 

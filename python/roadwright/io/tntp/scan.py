@@ -11,7 +11,8 @@ from ...support.arrays import Floats, Indices
 from ...support.ids import Ids
 
 _NUMERALS = b"0123456789.eE+-"
-_IS_NUMERAL = bytes(code in _NUMERALS for code in range(256))
+# By byte: 1 for a numeral, 0 for a separator, and 2 for any other.
+_KINDS = bytes(1 if code in _NUMERALS else 0 if code in b":; \t\n" else 2 for code in range(256))
 # Up to this many digits fit a float exactly, so that one division rounds correctly.
 _EXACT_DIGITS = 15
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(_EXACT_DIGITS + 1)])
@@ -19,15 +20,18 @@ _POWERS_OF_TEN = np.array([float(10**power) for power in range(_EXACT_DIGITS + 1
 
 def plain_entries(body: str) -> tuple[Ids, Ids, Floats] | None:
     """Origins, destinations and trips, or None if anything in the text is unusual."""
-    body = re.sub(r"~.*", "", body) if "~" in body else body
+    if "~" in body:
+        # Comments mostly stand at the top, so the text after the last one is not searched.
+        end = body.find("\n", body.rindex("~")) + 1 or len(body)
+        body = re.sub(r"~.*", "", body[:end]) + body[end:]
     if not body.isascii():
         return None
     # `Origin 7` becomes the entry `-1 : 7`, so that the whole text is pairs around colons.
     data = f" {body} ".encode().replace(b"Origin", b" -1 : ")
-    if data.translate(None, _NUMERALS + b":; \t\n"):
+    if b"\2" in (kinds := data.translate(_KINDS)):
         return None
     codes = np.frombuffer(data, np.uint8)
-    numeral = np.frombuffer(data.translate(_IS_NUMERAL), np.bool_)
+    numeral = np.frombuffer(kinds, np.bool_)
     starts, ends = (np.flatnonzero(numeral[1:] != numeral[:-1]) + 1).reshape(-1, 2).T
     colons = np.flatnonzero(codes == ord(":"))
     if not len(colons) or len(starts) != 2 * len(colons):
@@ -61,10 +65,11 @@ def _numbers(data: bytes, codes: NDArray[np.uint8], starts: Indices, ends: Indic
     unusual = lengths > _EXACT_DIGITS
     for offset in range(min(int(lengths.max()), _EXACT_DIGITS)):
         inside = lengths > offset
-        code = codes.take(starts + offset, mode="clip")
+        code = codes[offset:].take(starts, mode="clip")
         digit = code - np.uint8(ord("0"))
         is_digit, is_point = inside & (digit < 10), inside & (code == ord("."))
-        whole = np.where(is_digit, whole * 10 + digit, whole)
+        whole *= is_digit * np.uint8(9) + np.uint8(1)
+        whole += is_digit * digit
         decimals += is_digit & (points > 0)
         points += is_point
         unusual |= inside & ~is_digit & ~is_point

@@ -99,11 +99,12 @@ def _chunks(text: str) -> Iterator[str]:
 
 
 def _text_rows(source: Source, delimiter: str) -> Iterator[Row]:
-    has_apostrophe = False
+    has_apostrophe = has_comment_mark = False
 
     def lines(chunk: str) -> list[str]:
-        nonlocal has_apostrophe
+        nonlocal has_apostrophe, has_comment_mark
         has_apostrophe = has_apostrophe or "'" in chunk
+        has_comment_mark = has_comment_mark or "#" in chunk or "`" in chunk
         if delimiter == " ":
             chunk = re.sub(r"(?m) $", "", re.sub(r"[ \t]+", " ", chunk))
         return [line + "\n" for line in chunk.split("\n")]
@@ -125,7 +126,7 @@ def _text_rows(source: Source, delimiter: str) -> Iterator[Row]:
             cells = list(map(str.strip, cells))
             if has_apostrophe and "'" in "".join(cells):
                 cells = [unguarded(cell) for cell in cells]
-            if any(cells) and not _is_comment(cells):
+            if any(cells) and not (has_comment_mark and _is_comment(cells)):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:

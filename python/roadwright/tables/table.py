@@ -383,6 +383,8 @@ def is_no_name(cell: object) -> bool:
 
 
 def parse_id(cell: str) -> Id:
+    if cell.isdecimal() and cell.isascii() and cell[0] != "0" and len(cell) <= 18:
+        return int(cell)
     if _EXPONENT.fullmatch(cell) and float(cell).is_integer():
         return int(float(cell))
     whole = _WHOLE_NUMBER.fullmatch(cell)

@@ -259,9 +259,12 @@ def read_modes(links: Source) -> list[Mode]:
 def warn_of_repeated_pairs(name: str, origin: Ids, destination: Ids) -> None:
     if origin.dtype.kind != "i" or destination.dtype.kind != "i":
         return
-    pairs = (origin << 32) + destination
-    if (np.diff(pairs) <= 0).any() and not np.diff(ordered := np.sort(pairs)).all():
-        pair = ordered[np.diff(ordered).argmin()]
+    pairs = origin << 32
+    pairs += destination
+    if (pairs[1:] <= pairs[:-1]).any():
+        pairs.sort()
+    if (is_repeat := pairs[1:] == pairs[:-1]).any():
+        pair = pairs[is_repeat.argmax()]
         warn(
             f"{name}: the rows from {pair >> 32} to {pair % 2**32} add up here, as do those of any "
             "pair, but TAPLite takes only the last"

@@ -235,7 +235,9 @@ class Selection:
         details["designs"], is_stranded = designs, np.isinf(raw[:, 0])
         for name, measure in self._chosen.items():
             cells[:, self.columns[name]] = measure.compute(details).reshape(len(raw), measure.width)
-            cells[is_stranded, self.columns[name]] = math.inf if measure.is_stored else math.nan
+        if is_stranded.any():
+            for name, measure in self._chosen.items():
+                cells[is_stranded, self.columns[name]] = math.inf if measure.is_stored else math.nan
         return cells
 
     def by_name(self, cells: Floats) -> dict[str, Floats]:

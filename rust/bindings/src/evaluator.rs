@@ -77,7 +77,7 @@ impl CongestedEvaluator {
             None => Ok(()),
         };
         let asked = (accuracy, &details[..]);
-        let is_quick = results.len() == 1 && details.is_empty() && self.inner.is_quick();
+        let is_quick = results.len() == 1 && self.inner.is_quick(&details);
         let work = |control: &Control| match &rows {
             Some(rows) => self.inner.evaluate(rows, asked, &results, control),
             None => match self.inner.evaluate_links(&links, asked, control) {

@@ -48,7 +48,8 @@ class Amounts(Decisions):
         """A copy of the designs as a matrix of floats. One design becomes one row."""
         matrix = self._matrix(designs, "amounts").astype(np.float64) + 0.0
         good = (matrix >= 0) & (matrix <= self.most * (1 + _STEP_ROUNDING))
-        for row, column in np.argwhere(~good)[:1]:
+        if not good.all():
+            row, column = np.argwhere(~good)[0]
             raise InputError(
                 f"design {row} adds {matrix[row, column]:g} to {self.names[column]}, but it may "
                 f"gain 0 to {self.most[column]:g}"

@@ -93,6 +93,11 @@ class WideningEvaluator(TravelTimeEvaluator):
 
     def slopes(self, added: Floats, batch: Batch) -> Floats:
         """By row: the derivative of travel time, with drivers rerouting."""
+        keys, slopes = [added.tobytes()], np.zeros(len(added))
+        for weight, cache in zip(self.weights.tolist(), self.equilibria.caches, strict=True):
+            slopes += weight * cache.get(_SLOPES, cache.find(keys), len(added))[0]
+        if not np.isnan(slopes).any():
+            return slopes
         slopes = self.weighted(added, _SLOPES, batch)
         if np.isnan(slopes).any():
             raise _core.Stopped

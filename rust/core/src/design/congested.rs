@@ -77,9 +77,10 @@ impl CongestedEvaluator {
         Self { waves: Waves::new(model.clone()), model, latest: None }
     }
 
-    /// Whether one design without details is solved in a moment, and with no use of rayon.
-    pub fn is_quick(&self) -> bool {
-        self.model.traffic.classes == 1 && !self.model.traffic.is_large()
+    /// Whether one design is solved in a moment, and with no use of rayon, which the split has.
+    pub fn is_quick(&self, details: &[Detail]) -> bool {
+        let traffic = &self.model.traffic;
+        traffic.classes == 1 && !traffic.is_large() && !details.contains(&Detail::ClassVehicles)
     }
 
     /// Solves the user equilibrium of each design into `results`, which another thread may read

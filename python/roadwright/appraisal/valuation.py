@@ -73,12 +73,17 @@ class Valuation:
     def cost(self, known: Known) -> Floats:
         """To society, with the effects. It is infinite where trips are stranded."""
         travel = self.travel_cost(known)
+        if not self._model.effects:
+            return travel
         with np.errstate(invalid="ignore"):
             whole = travel + self.weight * sum(self._effects(known).values())
         return np.where(np.isinf(travel), travel, whole)
 
     def travel_cost(self, known: Known) -> Floats:
         weighed = known("class_cost") * self.worth
+        if len(self._growth) == 1 and not self.rates.any():
+            # Drivers weigh time alone.
+            return np.asarray(self.weight * weighed.sum(axis=1, keepdims=True))
         with np.errstate(invalid="ignore"):
             costs = self._time(known) + self._constant(self._operating(known))
             if not self._parts_differ and np.isnan(costs[:, 0]).any():

@@ -15,7 +15,7 @@ from ...evaluation.equilibria import Equilibria
 from ...evaluation.evaluator import Batch
 from ...support.arrays import Designs, Flags, Floats
 from .doing_nothing import STRANDING_WORKS
-from .open_sets import distinct_requests
+from .open_sets import distinct, distinct_requests
 from .timeline import Timeline
 
 Figure = Callable[[Valuation, Known], Floats]  # by set and rate of growth, and maybe by more
@@ -48,7 +48,7 @@ class YearlyFigures:
         caches: list[Cache] | None = None,
     ) -> Floats:
         """By set and strand: the sum over its periods, or NaN if it is not `wanted` or known."""
-        firsts, inverse, _ = distinct_requests(sets, wanted)
+        firsts, inverse = distinct(np.packbits(sets, axis=1))
         keys = keys_of(self.designs(sets[firsts]))
         found = [self._figure(at, keys, figure, caches) for at in range(len(self.valuations))]
         totals = np.zeros((len(keys), len(self.calendar.forecasts), *found[0].shape[1:]))
@@ -66,9 +66,10 @@ class YearlyFigures:
         designs, requests = self.designs(sets[firsts]), []
         keys = keys_of(designs)
         for scenario, forecast in enumerate(self.forecast_of):
-            unknown = np.isnan(self._figure(scenario, keys, figure))
-            is_new = unknown.any(axis=tuple(range(1, unknown.ndim)))
-            is_new &= asked[:, self.calendar.forecast_of == forecast].any(axis=1)
+            is_new = asked[:, self.calendar.forecast_of == forecast].any(axis=1)
+            if is_new.any() and not self.equilibria.caches[scenario].rows.keys().isdisjoint(keys):
+                unknown = np.isnan(self._figure(scenario, keys, figure))
+                is_new &= unknown.any(axis=tuple(range(1, unknown.ndim)))
             if is_new.any():
                 valuation, is_whole = self.valuations[scenario], figure is Valuation.breakdown
                 names = valuation.names_of_breakdown if is_whole else valuation.names
@@ -111,4 +112,11 @@ class YearlyFigures:
     ) -> Floats:
         cache, valuation = (caches or self.equilibria.caches)[scenario], self.valuations[scenario]
         rows = cache.find(keys)
-        return figure(valuation, lambda name: cache.get(name, rows, valuation.width(name)))
+        fetched: dict[str, Floats] = {}
+
+        def known(name: str) -> Floats:
+            if name not in fetched:
+                fetched[name] = cache.get(name, rows, valuation.width(name))
+            return fetched[name]
+
+        return figure(valuation, known)

@@ -82,18 +82,14 @@ class EquilibriumOptions:
     year: int | None = None
 
 
-_SOLVING = (
-    click.option("--gap", type=float, help="Relative gap of the equilibrium, such as 1e-8."),
-    click.option("--toll-factor", type=float, help="Time that one unit of toll is worth."),
-    click.option("--distance-factor", type=float, help="Time that one unit of length is worth."),
-    drop_stranded_option,
-)
-all_years_options = bundle("equilibrium", EquilibriumOptions, *_SOLVING)
 equilibrium_options = bundle(
     "equilibrium",
     EquilibriumOptions,
     click.option("--year", type=int, help="Of a model that has several."),
-    *_SOLVING,
+    click.option("--gap", type=float, help="Relative gap of the equilibrium, such as 1e-8."),
+    click.option("--toll-factor", type=float, help="Time that one unit of toll is worth."),
+    click.option("--distance-factor", type=float, help="Time that one unit of length is worth."),
+    drop_stranded_option,
 )
 
 

@@ -19,6 +19,7 @@ from ..model.topology import Topology
 from ..support.arrays import Indices
 from ..support.ids import Ids, joined, positions
 from ..support.limits import check_count
+from ..support.pickling import HoldsCore
 from .junctions import Junctions
 from .link_costs import LinkCosts
 
@@ -29,7 +30,7 @@ def core_graph(topology: Topology) -> _core.Graph:
     )
 
 
-class Roads:
+class Roads(HoldsCore):
     """A network's graph, prepared once for all the demands that will use it.
 
     A zone that the network lacks becomes a node with no links, after the network's own.
@@ -132,9 +133,6 @@ class Roads:
                 f"the cost of {self.describe_link(error.args[0])} overflows under this demand: "
                 "check its capacity, b and power"
             ) from None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in self.__dict__.items() if name != "core"}
 
 
 class Routing:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,12 +19,13 @@ from ..model.model import Model
 from ..model.network import Network
 from ..support.arguments import thread_count
 from ..support.arrays import Indices
+from ..support.pickling import HoldsCore
 from ..support.text import listing
 from .decisions import Designs, DesignsLike
 from .problem import Problem, lasting_evaluator
 
 
-class DesignSpace(ABC):
+class DesignSpace(HoldsCore, ABC):
     """A network with every link that could exist, and the link states that options set.
 
     Attributes:
@@ -73,9 +73,6 @@ class DesignSpace(ABC):
             "decisions": digest(self.option_counts, self.settings, states, costs),
             "tolerance": tolerance,
         }
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {k: v for k, v in self.__dict__.items() if k != "core"}
 
 
 class NetworkProblem(Problem):

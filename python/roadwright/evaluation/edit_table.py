@@ -15,6 +15,7 @@ from ..model.curves import Curves
 from ..model.lookup import PACE
 from ..model.network import ATTRIBUTE, Network, is_prefixed, keywords_of
 from ..support.arrays import Designs, Flags, Floats, Indices
+from ..support.pickling import HoldsCore
 from ..tables.columns import keyword
 
 # Whether each project is open, for the question with that number.
@@ -29,7 +30,7 @@ _STEPS = ("pace", "lanes_added", "capacity_multiplier", "absent", "closed", HAS_
 
 
 @dataclass(frozen=True, eq=False)
-class EditTable:
+class EditTable(HoldsCore):
     """Links and edits as rows of numbers. A turn counts as a link whose time is its penalty.
 
     A text is its place in `texts`. A class's toll or an attribute that a link lacks is infinite.
@@ -118,9 +119,6 @@ class EditTable:
         nodes = np.zeros(len(rows), dtype=np.int64)
         keywords = keywords_of(self.columns(rows))
         return Network(from_node=nodes, to_node=nodes, **keywords, curves=self.curves)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in self.__dict__.items() if name != "core"}
 
 
 def effect_multipliers(network: Network, effect: str) -> Floats:

@@ -14,6 +14,7 @@ from ..assignment.cases import Case
 from ..assignment.link_costs import LinkCosts
 from ..model.network import Network
 from ..support.arrays import Designs, Flags, Floats
+from ..support.pickling import HoldsCore
 from .digests import digest, joint_digest, sorted_trips
 from .shared_links import SharedLinks
 
@@ -62,7 +63,7 @@ class LinkValues(NamedTuple):
         return bool(self.today.any() or self.built.any())
 
 
-class LinkStates:
+class LinkStates(HoldsCore):
     """A part with its decisions.
 
     Args:
@@ -142,9 +143,6 @@ class LinkStates:
             ),
             "decisions": decisions,
         }
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in self.__dict__.items() if name != "core"}
 
 
 def joint_fingerprint(scenarios: Sequence[LinkStates], gap: float) -> dict[str, str]:
